@@ -1,0 +1,43 @@
+"""Errors that an analyst may see. Each names its cause and its remedy."""
+
+from collections.abc import Mapping
+
+
+class ObligorError(Exception):
+    """Root of every expected failure. Its text is shown as it is, without a traceback."""
+
+    def __init__(self, cause: str, remedy: str = "") -> None:
+        super().__init__(cause, remedy)
+        self.cause = cause
+        self.remedy = remedy
+
+    def __str__(self) -> str:
+        return f"{self.cause} {self.remedy}".strip()
+
+
+class InputError(ObligorError):
+    """A file, an option or an entry cannot be used as it is."""
+
+
+class AmbiguousInputError(InputError):
+    """A file can be read in more than one way, and a guess could give wrong figures.
+
+    `option` is the field of `ReadOptions` that settles it. `choices` maps each value of that
+    field to its meaning in words.
+    """
+
+    def __init__(self, cause: str, option: str, choices: Mapping[str, str]) -> None:
+        flag = "--" + option.replace("_", "-")
+        offers = " or ".join(f"{flag} '{value}' ({words})" for value, words in choices.items())
+        super().__init__(cause, f"Settle it with {offers}.")
+        self.args = (cause, option, choices)
+        self.option = option
+        self.choices = dict(choices)
+
+
+class FitError(ObligorError):
+    """The data or the settings do not allow a model or a study."""
+
+
+class StorageError(ObligorError):
+    """A model file or a project cannot be read or written."""

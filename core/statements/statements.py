@@ -1,0 +1,117 @@
+"""Statements: a file's balance sheets with their roles, ratios and labels settled."""
+
+import hashlib
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from core.statements.options import ReadOptions
+
+
+@dataclass(frozen=True)
+class Variable:
+    """How a predictor is named and shown."""
+
+    name: str
+    label: str
+    group: str
+    is_share: bool = False
+    """Whether it reads best as a percentage."""
+    direction: int = 0
+    """+1 if more of it is plainly riskier, -1 if plainly safer, else 0."""
+
+    @property
+    def title(self) -> str:
+        """The label in words beside the name."""
+        return self.name if self.label == self.name else f"{self.label} ({self.name})"
+
+
+@dataclass(frozen=True, eq=False)
+class Statements:
+    """One row per statement, in the file's order. All frames share one RangeIndex.
+
+    `rows` has the columns
+      id         text; the row's number where the file names no firms
+      name       text; the id where the file has no names
+      period     a year or an ISO date as text; empty where there is none
+      date       the period's last day; NaT where there is none
+      year       float; NaN where there is none
+      firm       integer, equal for rows that a random split must keep together
+      default    1, 0, or NaN where it is unknown or the row is set aside
+      set_aside  why a model may not learn from the row; empty if it may
+    """
+
+    name: str
+    rows: pd.DataFrame
+    variables: pd.DataFrame
+    """Ratios and other predictors. NaN is a gap; +inf is the worst value of a debt ratio."""
+    items: pd.DataFrame
+    """Statement items under their standard names; no columns in a file of ratios."""
+    prior_items: pd.DataFrame
+    """The items of one year before that the growth ratios need."""
+    extras: pd.DataFrame
+    """Columns that predict nothing: segments and external ratings as text, exposures."""
+    descriptions: Mapping[str, Variable]
+    options: ReadOptions = field(default_factory=ReadOptions)
+    """The analyst's mapping, which a model keeps for the next file."""
+    notices: tuple[str, ...] = ()
+    """What the reader chose or derived, in sentences."""
+    barred: Mapping[str, str] = field(default_factory=dict)
+    """Variables that a model leaves out unless they are asked for, each with its reason."""
+    horizon_months: int = 12
+    synthetic: bool = False
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    @cached_property
+    def digest(self) -> str:
+        """SHA-256 over every cell. Computed once, it is the key of all cached results."""
+        digest = hashlib.sha256(str(self.horizon_months).encode())
+        for frame in (self.rows[["id", "period", "default"]], self.variables, self.extras):
+            for name, column in frame.items():
+                digest.update(str(name).encode())
+                digest.update(pd.util.hash_pandas_object(column, index=False).to_numpy())
+        return digest.hexdigest()
+
+    @property
+    def title(self) -> str:
+        """The name to show: synthetic data always says that it is."""
+        marked = "synthetic" in self.name.lower()
+        return f"{self.name} (synthetic)" if self.synthetic and not marked else self.name
+
+    @property
+    def defaults(self) -> NDArray[np.float64]:
+        return self.rows["default"].to_numpy(np.float64)
+
+    @property
+    def firms(self) -> NDArray[np.int64]:
+        return self.rows["firm"].to_numpy(np.int64)
+
+    @property
+    def segments(self) -> list[str]:
+        """The text columns by which results can be split."""
+        return list(self.extras.select_dtypes(exclude="number").columns)
+
+    @property
+    def default_variables(self) -> list[str]:
+        """The variables that a model uses unless the analyst chooses."""
+        return [name for name in self.variables.columns if name not in self.barred]
+
+    @cached_property
+    def labelled(self) -> "Statements":
+        """The statements whose outcome is known."""
+        known = ~np.isnan(self.defaults)
+        return self if known.all() else self.take(known)
+
+    def take(self, selection: NDArray[np.bool_] | NDArray[np.intp] | Sequence[int]) -> "Statements":
+        """Some rows, by mask or by position, with labels and growth ratios as they are."""
+        frames = ("rows", "variables", "items", "prior_items", "extras")
+        picked = {
+            name: getattr(self, name).iloc[selection].reset_index(drop=True) for name in frames
+        }
+        return replace(self, **picked)
