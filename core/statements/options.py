@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, Field
 
 
 class ReadOptions(BaseModel):
@@ -17,3 +17,13 @@ class ReadOptions(BaseModel):
     roles: dict[str, str] = {}
     """Header to role, for the columns that the analyst has mapped herself."""
     decimal: Literal[".", ","] | None = None
+    date_order: Literal["day-first", "month-first"] | None = None
+    encoding: str | None = None
+    sheet: str | None = None
+    labels: Literal["flag", "final-status", "default-date"] | None = None
+    horizon: int | None = Field(default=None, ge=1, le=600)
+    """Months after a statement at which its default window closes."""
+    window_start: int | None = Field(default=None, ge=0, le=600)
+    """Months after a statement at which its default window opens."""
+    observed_until: str | None = None
+    """The day up to which the default dates are complete."""

@@ -10,6 +10,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from core.statements.options import ReadOptions
+from core.statements.record import Record
 
 
 @dataclass(frozen=True)
@@ -43,6 +44,10 @@ class Statements:
       firm       integer, equal for rows that a random split must keep together
       default    1, 0, or NaN where it is unknown or the row is set aside
       set_aside  why a model may not learn from the row; empty if it may
+      known      the day on which the default window closed, so that the label was known
+      defaulted  the day of the firm's default, where the file gives one; else NaT
+      source     the file and sheet that the row came from
+      line       its row there, as a spreadsheet numbers it
     """
 
     name: str
@@ -64,6 +69,16 @@ class Statements:
     """Variables that a model leaves out unless they are asked for, each with its reason."""
     horizon_months: int = 12
     synthetic: bool = False
+    exposure_column: str | None = None
+    """The column of `extras` that holds the exposures."""
+    external_rating_column: str | None = None
+    """The column of `extras` that holds another party's ratings."""
+    computed: tuple[str, ...] = ()
+    """The variables that were computed from `items`; the others came with the file."""
+    derived_items: tuple[str, ...] = ()
+    """The columns of `items` that the file lacks and that identities gave."""
+    record: Record = field(default_factory=Record)
+    """How the file was read."""
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -115,3 +130,13 @@ class Statements:
             name: getattr(self, name).iloc[selection].reset_index(drop=True) for name in frames
         }
         return replace(self, **picked)
+
+    def with_items(self, items: pd.DataFrame) -> "Statements":
+        """The same statements with other items, row for row, and the computed ratios renewed."""
+        from core.statements.ratios import compute_ratios  # It imports Variable from here.
+
+        items = items.set_axis(self.rows.index)
+        ratios = compute_ratios(items, self.prior_items, self.computed)
+        columns = {name: ratios.get(name, column) for name, column in self.variables.items()}
+        variables = pd.DataFrame(columns, index=self.rows.index, copy=False)
+        return replace(self, items=items, variables=variables)

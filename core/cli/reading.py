@@ -1,0 +1,94 @@
+"""The reading options that every command shares."""
+
+import functools
+import inspect
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from core.errors import InputError
+
+if TYPE_CHECKING:
+    from core.statements import ReadOptions, Statements
+
+# Field of ReadOptions: its type on the command line, its placeholder and its help.
+_FLAGS: dict[str, tuple[Any, str, str]] = {
+    "id": (str, "COLUMN", "The column that identifies the firm."),
+    "period": (str, "COLUMN", "The column with the year or date of the statement."),
+    "target": (str, "COLUMN", "The column with the default label."),
+    "default_value": (str, "VALUE", "The label that means default; separate several with |."),
+    "role": (list[str], "HEADER=ROLE", "What a column holds, as in 'Summe=total_assets'."),
+    "labels": (str, "DESIGN", "How to take the labels: flag, final-status or default-date."),
+    "horizon": (int, "MONTHS", "When the default window closes; 12 unless given."),
+    "window_start": (int, "MONTHS", "When the default window opens; 0 unless given."),
+    "observed_until": (str, "DATE", "The day up to which the default dates are complete."),
+    "decimal": (str, "MARK", "The decimal mark: '.' or ','."),
+    "date_order": (str, "ORDER", "How to read 01/02/2021: day-first or month-first."),
+    "encoding": (str, "NAME", "The encoding of a text file, such as cp1250."),
+    "sheet": (str, "NAME", "Read only this sheet of a workbook."),
+}
+
+
+def _flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def _parameter(name: str) -> inspect.Parameter:
+    kind, placeholder, words = _FLAGS[name]
+    option = typer.Option(
+        _flag(name), metavar=placeholder, help=words, rich_help_panel="Reading the file"
+    )
+    return inspect.Parameter(
+        f"reading_{name}",
+        inspect.Parameter.KEYWORD_ONLY,
+        default=None,
+        annotation=Annotated[kind | None, option],
+    )
+
+
+def with_read_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Add the reading flags to a command, which gets those given as `reading: dict[str, Any]`."""
+
+    @functools.wraps(command)
+    def run(*args: Any, **kwargs: Any) -> None:
+        flags = {name: kwargs.pop(f"reading_{name}", None) for name in _FLAGS}
+        command(*args, **kwargs, reading={k: v for k, v in flags.items() if v is not None})
+
+    signature = inspect.signature(command, eval_str=True)
+    own = [parameter for name, parameter in signature.parameters.items() if name != "reading"]
+    parameters = [*own, *map(_parameter, _FLAGS)]
+    run.__signature__ = signature.replace(parameters=parameters)  # type: ignore[attr-defined]
+    run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return run
+
+
+def read_options(reading: dict[str, Any]) -> "ReadOptions":
+    from pydantic import ValidationError
+
+    from core.statements import ReadOptions
+
+    fields = dict(reading)
+    pairs = [entry.rpartition("=") for entry in fields.pop("role", ())]
+    if any(not header for header, _, _ in pairs):
+        raise InputError("--role needs a header and a role.", "Write --role 'Summe=total_assets'.")
+    try:
+        return ReadOptions(**fields, roles={header: role.strip() for header, _, role in pairs})
+    except ValidationError as error:
+        fault = error.errors()[0]
+        flag = _flag(str(fault["loc"][0]))
+        remedy = fault["msg"].replace("Input should be", "It must be") + "."
+        raise InputError(f"{flag} cannot be '{fault['input']}'.", remedy) from None
+
+
+def load(
+    files: Path | Sequence[Path], reading: dict[str, Any], remembered: "ReadOptions | None" = None
+) -> "Statements":
+    """Read the files, and say on standard error what was chosen."""
+    from core.statements import read_statements
+
+    statements = read_statements(files, read_options(reading), remembered=remembered)
+    for notice in statements.notices:
+        typer.echo(notice, err=True)
+    return statements

@@ -1,0 +1,61 @@
+"""A firm's statements over time: the year before, the last one, the repeated ones."""
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+_SPAN = 1_000_000  # More days than any two dates lie apart.
+_SLACK_DAYS = 13  # Fiscal years of 52 or 53 weeks end a few days apart.
+
+
+def _keys(rows: pd.DataFrame) -> tuple[NDArray[np.intp], NDArray[np.int64]]:
+    """The dated rows by firm, date and place in the file, with a number that sorts them so."""
+    days = rows["date"].to_numpy("datetime64[D]")
+    dated = np.flatnonzero(~np.isnat(days))
+    keys = rows["firm"].to_numpy(np.int64)[dated] * _SPAN + days[dated].astype(np.int64)
+    order = np.argsort(keys, kind="stable")
+    return dated[order], keys[order]
+
+
+def year_before(rows: pd.DataFrame) -> NDArray[np.intp]:
+    """For each row, the position of the same firm's statement of a year before, or -1."""
+    positions, keys = _keys(rows)
+    nearest = np.searchsorted(keys, keys - 365 + _SLACK_DAYS, side="right") - 1
+    found = (nearest >= 0) & (keys[nearest] >= keys - 365 - _SLACK_DAYS)
+    before = np.full(len(rows), -1, np.intp)
+    before[positions[found]] = positions[nearest[found]]
+    return before
+
+
+def statement_before(rows: pd.DataFrame) -> NDArray[np.intp]:
+    """For each row, the position of the same firm's latest earlier statement, or -1."""
+    positions, _ = _keys(rows)
+    firms = rows["firm"].to_numpy()[positions]
+    same = firms[1:] == firms[:-1]
+    before = np.full(len(rows), -1, np.intp)
+    before[positions[1:][same]] = positions[:-1][same]
+    return before
+
+
+def is_last(rows: pd.DataFrame) -> NDArray[np.bool_]:
+    """Whether a row has its firm's latest date; without dates, whether it is its last row."""
+    if rows["date"].isna().all():
+        return ~rows["firm"].duplicated(keep="last").to_numpy()
+    return (rows["date"] == rows.groupby("firm")["date"].transform("max")).to_numpy()
+
+
+def superseded(rows: pd.DataFrame) -> NDArray[np.bool_]:
+    """Whether a later row of the file has the same firm and date."""
+    positions, keys = _keys(rows)
+    repeated = np.zeros(len(rows), bool)
+    repeated[positions[:-1][keys[1:] == keys[:-1]]] = True
+    return repeated
+
+
+def shifted(frame: pd.DataFrame, positions: NDArray[np.intp]) -> pd.DataFrame:
+    """The rows of a frame of numbers at `positions`, with NaN where a position is -1."""
+    columns = {
+        name: np.where(positions >= 0, column.to_numpy()[positions], np.nan)
+        for name, column in frame.items()
+    }
+    return pd.DataFrame(columns, index=frame.index, copy=False)
