@@ -76,7 +76,7 @@ def _simulate(rng: np.random.Generator, firms: int) -> dict[str, NDArray]:
         cash = 0.6 * thrift + 0.35 * health + 0.6 * noise[2]
         arrears = -0.3 * health - 0.3 * thrift + 0.8 * noise[3]
         risk = (
-            -6.5
+            -6.33
             - 0.75 * np.tanh((earnings - 0.05) / 0.07)
             - 0.3 * health
             + 4.4 * np.maximum(leverage - 0.55, 0)
