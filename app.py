@@ -1,0 +1,51 @@
+"""Obligor's navigation."""
+
+from pathlib import Path
+
+import streamlit as st
+
+from pages.widgets.display import errors_shown
+from pages.widgets.sidebar import show_status
+
+ROOT = Path(__file__).parent
+
+# Section: script, title, route, icon.
+SCREENS = {
+    "Data": [
+        ("data/load", "Statements", "statements", "upload_file"),
+        ("data/check", "Data check", "check", "fact_check"),
+        ("data/ratios", "Ratios", "ratios", "table"),
+        ("data/curves", "PD curves", "curves", "show_chart"),
+    ],
+    "Model": [
+        ("model/tune", "Tune", "tune", "tune"),
+        ("model/variables", "Variables", "variables", "checklist"),
+        ("model/compare", "Compare", "compare", "compare_arrows"),
+        ("model/models", "Models", "models", "function"),
+        ("model/map", "PD map", "map", "map"),
+        ("model/calibration", "Calibration", "calibration", "straighten"),
+    ],
+    "Portfolio": [
+        ("portfolio/ratings", "Ratings", "ratings", "bar_chart"),
+        ("portfolio/firm", "One firm", "firm", "apartment"),
+        ("portfolio/stress", "Stress and capital", "stress", "thunderstorm"),
+        ("portfolio/validation", "Validation", "validation", "verified"),
+        ("portfolio/pack", "Committee pack", "pack", "description"),
+    ],
+}
+
+st.set_page_config("Obligor", str(ROOT / "assets/icon.svg"), layout="wide")
+st.logo(str(ROOT / "assets/logo.svg"), icon_image=str(ROOT / "assets/icon.svg"), size="large")
+page = st.navigation(
+    {
+        section: [
+            st.Page(f"pages/{script}.py", title=title, url_path=route, icon=f":material/{icon}:")
+            for script, title, route, icon in screens
+        ]
+        for section, screens in SCREENS.items()
+    },
+    expanded=True,
+)
+show_status()
+with errors_shown():
+    page.run()

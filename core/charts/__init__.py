@@ -1,0 +1,1 @@
+"""Results as plotly figures, for screens and reports alike."""

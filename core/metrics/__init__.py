@@ -1,0 +1,1 @@
+"""Accuracy measures and smoothers: pure functions on arrays."""

@@ -1,0 +1,1 @@
+"""Explanation, what-if, stress, capital, validation and migration of a rated book."""

@@ -1,0 +1,1 @@
+"""Score to PD to class, and `RatingModel`, the whole fitted chain."""

@@ -1,0 +1,1 @@
+"""Splits by firm, bootstrap draws and parameter search, for any estimator."""

@@ -1,0 +1,1 @@
+"""Ratios to scores: scikit-learn estimators, listed in `registry`."""

@@ -1,0 +1,1 @@
+"""Comparisons, tuning charts, selection, backtests, curves and maps."""

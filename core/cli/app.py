@@ -1,0 +1,28 @@
+"""The list of commands."""
+
+from typing import Annotated
+
+import typer
+
+from core import __version__
+from core.cli import fit, score, serve
+
+app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
+
+
+@app.callback(invoke_without_command=True)
+def obligor(
+    context: typer.Context,
+    version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
+) -> None:
+    """Balance sheets to default probabilities and ratings. Without a command: the dashboard."""
+    if version:
+        typer.echo(f"Obligor {__version__}")
+        raise typer.Exit
+    if context.invoked_subcommand is None:
+        serve.serve()
+
+
+app.command()(serve.serve)
+app.command()(fit.fit)
+app.command()(score.score)

@@ -1,0 +1,112 @@
+"""`obligor fit`: statements to a model file."""
+
+import json
+from contextlib import suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from core.cli.console import notice, progress_bar
+from core.cli.reading import load, with_read_options
+from core.errors import InputError
+from core.formatting import counted, format_ar, format_pd
+
+if TYPE_CHECKING:
+    from core.rating.model import RatingModel
+    from core.rating.spec import ModelSpec
+
+Text = str | None
+
+
+@with_read_options
+def fit(
+    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Labelled statements.")],
+    output: Annotated[Path, typer.Option("--output", "-o", help="The model file to write.")],
+    reading: dict[str, Any],
+    model: Annotated[str, typer.Option(help="svm, logit, boosting, auto and others.")] = "svm",
+    preset: Annotated[Text, typer.Option(help="haerdle2007 or moro2011.")] = None,
+    variables: Annotated[Text, typer.Option(help="Names with commas; all unless given.")] = None,
+    r: Annotated[float | None, typer.Option(help="Kernel radius; tuned unless given.")] = None,
+    c: Annotated[float | None, typer.Option(help="Capacity; tuned unless given.")] = None,
+    preparation: Annotated[Text, typer.Option(help="percentiles, capping and others.")] = None,
+    setting: Annotated[
+        list[str] | None, typer.Option("--set", metavar="NAME=VALUE", help="Any other setting.")
+    ] = None,
+    default_rate: Annotated[
+        float | None, typer.Option(help="The long-run default rate, as a fraction such as 0.02.")
+    ] = None,
+    scale: Annotated[str, typer.Option(help="letters or haerdle2007.")] = "letters",
+    seed: Annotated[int, typer.Option(min=0, help="Seed of every random choice.")] = 0,
+) -> None:
+    """Fit a rating model, and report its out-of-sample accuracy."""
+    from core.rating.fitting import fit_model
+    from core.rating.scales import SCALES
+    from core.rating.spec import ModelSpec
+    from core.storage.model_file import save_model
+
+    if scale not in SCALES:
+        raise InputError(f"There is no scale '{scale}'.", f"Choose from {', '.join(SCALES)}.")
+    named = {"r": r, "c": c, "preparation": preparation}
+    settings = _settings(setting or []) | {k: v for k, v in named.items() if v is not None}
+    spec = _with_rate(
+        ModelSpec(model=model, preset=preset, settings=settings, seed=seed), default_rate
+    )
+    spec.scorer(1)  # a misspelt name should not wait for a large file to be read
+    statements = load(files, reading)
+    asked = _variables(variables, list(statements.variables.columns))
+    with progress_bar() as progress:
+        fitted = fit_model(
+            statements, spec.model_copy(update={"variables": asked}), SCALES[scale], progress
+        )
+    save_model(fitted, output)
+    typer.echo(_summary(fitted, output))
+    for warning in fitted.warnings():
+        notice(f"Warning: {warning}")
+
+
+def _settings(entries: list[str]) -> dict[str, Any]:
+    settings = {}
+    for name, sign, text in (entry.partition("=") for entry in entries):
+        if not sign:
+            raise InputError(f"--set {name} has no value.", "Write --set shrinkage=0.1.")
+        settings[name] = text
+        with suppress(ValueError):
+            settings[name] = json.loads(text)
+    return settings
+
+
+def _with_rate(spec: "ModelSpec", rate: float | None) -> "ModelSpec":
+    if rate is None:
+        return spec
+    if not 0 < rate < 1:
+        raise InputError(f"--default-rate is {rate:g}.", "Give a fraction: 0.02 for 2%.")
+    calibration = spec.calibration_spec().model_copy(update={"long_run_rate": rate})
+    return spec.model_copy(update={"calibration": calibration})
+
+
+def _variables(text: str | None, available: list[str]) -> tuple[str, ...]:
+    """Split at the commas, except those inside a header of the file."""
+    parts, names = (text or "").split(","), []
+    while parts:
+        lengths = range(len(parts), 0, -1)
+        length = next((k for k in lengths if ",".join(parts[:k]).strip() in available), 1)
+        names.append(",".join(parts[:length]).strip())
+        parts = parts[length:]
+    return tuple(filter(None, names))
+
+
+def _summary(model: "RatingModel", output: Path) -> str:
+    record = model.development
+    lines = [
+        f"Model: {model.title}",
+        f"Data: {record.data_name}; {counted(record.statements, 'statement')}, "
+        f"{counted(record.default_count, 'default')}",
+        f"Variables ({len(model.variables)}): {', '.join(model.variables)}",
+        record.ar_sentence(),
+        f"Logit on the same folds: {format_ar(record.logit_ar.value)}",
+        *model.scorer.remarks(),
+        f"Average PD: {format_pd(model.average_pd)} over {model.horizon_months} months",
+        f"Saved as {output}",
+    ]
+    return "\n".join(lines)

@@ -1,0 +1,106 @@
+"""What a model remembers of the statements that it was developed on."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from core.formatting import counted, format_ar
+from core.metrics.discrimination import Estimate
+
+Floats = NDArray[np.float64]
+
+QUANTILE_LEVELS = np.linspace(0, 1, 201)
+FEW_DEFAULTS = 50
+BALANCED_RATE = 0.25
+
+
+@dataclass(frozen=True, eq=False)
+class Development:
+    data_name: str
+    data_digest: str
+    synthetic: bool
+    periods: str
+    """The span of the periods in words; empty if the file has none."""
+    firms: int
+    ar: Estimate
+    logit_ar: Estimate
+    """Logit on the same variables and folds."""
+    ar_over_logit: Estimate
+    basis: str
+    """What the ARs were measured on, as a phrase."""
+    defaults: NDArray[np.int8]
+    """The flag of each training row."""
+    held_out_scores: Floats
+    """Each training row's score from a model that never saw its firm, on this model's scale."""
+    fitted_scores: Floats
+    """Each training row's score from this model: in sample."""
+    quantiles: Floats
+    """Of each variable at `QUANTILE_LEVELS`, gaps left out: shape (levels, variables)."""
+    gap_shares: Floats
+    fingerprints: NDArray[np.uint64]
+    """Sorted hashes of the training rows, to tell when a file overlaps them."""
+
+    @property
+    def statements(self) -> int:
+        return len(self.defaults)
+
+    @property
+    def default_count(self) -> int:
+        return int(self.defaults.sum())
+
+    @property
+    def default_rate(self) -> float:
+        return float(self.defaults.mean())
+
+    @property
+    def looks_balanced(self) -> bool:
+        """Whether the sample has so many defaults that it was probably drawn that way."""
+        return self.default_rate >= BALANCED_RATE
+
+    def ar_sentence(self) -> str:
+        return (
+            f"Out-of-sample AR {format_ar(self.ar.value)} (95% interval {format_ar(self.ar.low)} "
+            f"to {format_ar(self.ar.high)}), from {self.basis}."
+        )
+
+    def warnings(self) -> list[str]:
+        found = []
+        if self.default_count < FEW_DEFAULTS:
+            found.append(
+                f"The model rests on only {counted(self.default_count, 'default')}: its AR and "
+                "its PDs are rough. Add more defaulted firms before relying on it."
+            )
+        if not self.ar.low > 0:
+            found.append(
+                "The AR's interval includes zero: there is no evidence that this model ranks "
+                "firms better than chance."
+            )
+        return found
+
+
+def variable_quantiles(X: pd.DataFrame) -> Floats:
+    """Quantiles that are observed values, so that infinite ones do no harm."""
+    table = np.full((len(QUANTILE_LEVELS), X.shape[1]), np.nan)
+    for j, column in enumerate(X.to_numpy(np.float64).T):
+        if len(ordered := np.sort(column[~np.isnan(column)])):
+            table[:, j] = ordered[(QUANTILE_LEVELS * (len(ordered) - 1)).round().astype(int)]
+    return table
+
+
+def fingerprints(X: pd.DataFrame, rows: pd.DataFrame) -> NDArray[np.uint64]:
+    """A hash per row that survives a round trip through a spreadsheet.
+
+    It is made of the figures, as ids get renamed and reused. Where there are too few figures to
+    tell firms apart, the id joins in.
+    """
+    hashes = np.zeros(len(X), np.uint64)
+    for _, column in X.items():
+        with np.errstate(over="ignore"):
+            single = column.to_numpy(np.float32, na_value=np.nan) + np.float32(0)
+        bits = np.where(np.isnan(single), 0, single.view(np.uint32) + np.uint64(1))
+        hashes = pd.util.hash_array(hashes * np.uint64(31) + bits.astype(np.uint64))
+    if X.shape[1] < 3:
+        hashes ^= pd.util.hash_pandas_object(rows["id"], index=False).to_numpy()
+    return hashes

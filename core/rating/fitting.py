@@ -1,0 +1,176 @@
+"""From statements and a specification to a fitted, cross-validated and calibrated model."""
+
+import difflib
+from collections.abc import Sequence
+
+import numpy as np
+
+from core.errors import FitError, InputError
+from core.formatting import counted, listed
+from core.metrics.discrimination import Estimate, ar_difference
+from core.progress import Progress, silent, stage
+from core.rating.development import Development, fingerprints, variable_quantiles
+from core.rating.model import MOST_GAPS, RatingModel, calibration_for, steady_variables
+from core.rating.scales import DEFAULT_SCALE, RatingScale
+from core.rating.spec import ModelSpec
+from core.resampling.evaluation import (
+    FOLD_ERROR_FACTOR,
+    FOLDS,
+    Sample,
+    Yardstick,
+    cross_validated_ar,
+    out_of_fold_scores,
+)
+from core.resampling.splits import reserved_rows
+from core.scorers.registry import make_scorer
+from core.statements.statements import Statements
+
+FEWEST_PER_CLASS = 8
+
+
+def check_labels(statements: Statements) -> None:
+    """Raise a FitError unless there are enough defaulted and solvent firms to learn from."""
+    labelled = statements.labelled
+    if not len(labelled):
+        raise FitError(
+            f"{statements.name} does not say which firms defaulted.",
+            "Add a default column (1 for a default, else 0), or name the column that holds it.",
+        )
+    for flag, word in ((1, "defaulted"), (0, "solvent")):
+        firms = len(np.unique(labelled.firms[labelled.defaults == flag]))
+        if not firms:
+            raise FitError(
+                f"{statements.name} has only one class: no statement is of a {word} firm.",
+                f"Add {word} firms, or check the default column and which value means default.",
+            )
+        if firms < FEWEST_PER_CLASS:
+            raise FitError(
+                f"Too few {'defaults' if flag else 'solvent firms'}: {statements.name} has "
+                f"{counted(firms, word + ' firm')}, and a model needs at least {FEWEST_PER_CLASS}.",
+                f"Add more {word} firms, for instance from earlier years.",
+            )
+
+
+def chosen_variables(statements: Statements, asked: Sequence[str] = ()) -> list[str]:
+    """The variables asked for, checked against the file; or all usable ones."""
+    available = list(statements.variables.columns)
+    if unknown := [name for name in asked if name not in available]:
+        close = difflib.get_close_matches(unknown[0], available, 1)
+        raise InputError(
+            f"{statements.name} has no variable {listed(unknown)}.",
+            f"Did you mean {close[0]}?" if close else f"Choose from {listed(available, 40)}.",
+        )
+    variables = list(dict.fromkeys(asked)) or statements.default_variables
+    if not variables:
+        raise FitError(
+            f"{statements.name} has no usable column to predict from.",
+            "Add statement items (total assets, equity, sales and so on) or numeric ratios, or "
+            "correct the column roles.",
+        )
+    return variables
+
+
+def training_statements(statements: Statements, variables: Sequence[str]) -> Statements:
+    """The labelled statements with enough of these variables to be rated."""
+    check_labels(statements)
+    labelled = statements.labelled
+    usable = labelled.variables[list(variables)].isna().to_numpy().mean(1) <= MOST_GAPS
+    if usable.all():
+        return labelled
+    try:
+        check_labels(kept := labelled.take(usable))
+    except FitError as error:
+        raise FitError(
+            f"Too few statements of each class have figures for {listed(variables)}.",
+            "Choose variables with fewer gaps.",
+        ) from error
+    return kept
+
+
+def as_sample(training: Statements, variables: Sequence[str]) -> Sample:
+    y = training.defaults.astype(np.int8)
+    return Sample(training.variables[list(variables)], y, training.firms)
+
+
+def training_sample(statements: Statements, variables: Sequence[str] = ()) -> Sample:
+    """What a model or a study learns from; raises if the statements do not allow one."""
+    variables = chosen_variables(statements, variables)
+    return as_sample(training_statements(statements, variables), variables)
+
+
+def fit_model(
+    statements: Statements,
+    spec: ModelSpec | None = None,
+    scale: RatingScale = DEFAULT_SCALE,
+    progress: Progress = silent,
+) -> RatingModel:
+    """Fit on all labelled statements, and measure and calibrate on cross-validated scores."""
+    spec = spec or ModelSpec()
+    variables = chosen_variables(statements, spec.variables)
+    if needed := spec.scorer(len(variables)).required_variables(statements.variables.columns):
+        variables = needed
+    training = training_statements(statements, variables)
+    sample = as_sample(training, variables)
+    scorer, standard = spec.scorer(len(variables)).fit_and_cross_validate(
+        sample, spec.seed, stage(progress, 0, 0.85)
+    )
+    progress(0.85, "Comparing with Logit")
+    is_logit = spec.model == "logit" and not spec.settings
+    logit = standard if is_logit else out_of_fold_scores(make_scorer("logit"), sample, spec.seed)
+    progress(0.92, "Calibrating")
+    fitted_scores = scorer.decision_function(sample.X)
+    judged = reserved_for_judging(training, statements, spec.seed) if spec.selected else slice(None)
+    gain = ar_difference(sample.y[judged], standard[judged], logit[judged])
+    descriptions = tuple(statements.descriptions[name] for name in variables)
+    marks = fingerprints(training.variables[steady_variables(descriptions)], training.rows)
+    development = Development(
+        data_name=statements.title,
+        data_digest=statements.digest,
+        synthetic=statements.synthetic,
+        periods=_span(training),
+        firms=len(np.unique(sample.firms)),
+        ar=cross_validated_ar(sample.y[judged], standard[judged]),
+        logit_ar=cross_validated_ar(sample.y[judged], logit[judged]),
+        ar_over_logit=Estimate(gain.value, gain.error * FOLD_ERROR_FACTOR),
+        basis=_basis(spec, statements),
+        defaults=sample.y,
+        held_out_scores=Yardstick.of(fitted_scores).restore(standard),
+        fitted_scores=fitted_scores,
+        quantiles=variable_quantiles(sample.X),
+        gap_shares=sample.X.isna().mean().to_numpy(),
+        fingerprints=np.sort(marks),
+    )
+    calibration = calibration_for(development, spec.calibration_spec())
+    return RatingModel(
+        spec,
+        descriptions,
+        scorer,
+        calibration,
+        scale,
+        development,
+        statements.options,
+        statements.horizon_months,
+    )
+
+
+def reserved_for_judging(part: Statements, whole: Statements, seed: int) -> np.ndarray:
+    """Which rows of `part` are of those firms of `whole` that a selection must not see."""
+    labelled = whole.labelled
+    reserved = labelled.firms[reserved_rows(labelled.defaults, labelled.firms, seed)]
+    return np.isin(part.firms, reserved)
+
+
+def _span(statements: Statements) -> str:
+    years = statements.rows["year"].dropna()
+    return " to ".join(dict.fromkeys(f"{y:.0f}" for y in (years.min(), years.max()) if len(years)))
+
+
+def _basis(spec: ModelSpec, statements: Statements) -> str:
+    basis = f"{FOLDS}-fold cross-validation by firm"
+    if statements.synthetic:
+        basis += " on synthetic data"
+    if spec.selected:
+        basis += ", judged on the quarter of firms that the variable selection did not see"
+    if spec.chosen_on_data:
+        basis += "; a little optimistic, as the settings were picked on the same statements"
+    return basis

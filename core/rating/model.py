@@ -1,0 +1,169 @@
+"""RatingModel: the fitted chain from ratios to score, PD and class."""
+
+import uuid
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from core.errors import InputError
+from core.formatting import format_setting, listed
+from core.rating.calibration import Calibration, calibrate
+from core.rating.development import QUANTILE_LEVELS, Development, fingerprints
+from core.rating.scales import RatingScale
+from core.rating.spec import CalibrationSpec, ModelSpec
+from core.scorers.base import Scorer
+from core.scorers.registry import model_kind
+from core.statements.options import ReadOptions
+from core.statements.statements import Statements, Variable
+
+Floats = NDArray[np.float64]
+
+MOST_GAPS = 0.75
+"""A statement that lacks a greater share of the model's variables gets no rating."""
+GROWTH_GROUP = "Dynamics"
+
+
+@dataclass(frozen=True, eq=False)
+class RatingModel:
+    """Made by `fit_model` or `load_model`, and never changed: the `with_` methods return copies."""
+
+    spec: ModelSpec
+    descriptions: tuple[Variable, ...]
+    scorer: Scorer
+    calibration: Calibration
+    scale: RatingScale
+    development: Development
+    read_options: ReadOptions
+    horizon_months: int
+    key: str = field(default_factory=lambda: uuid.uuid4().hex, init=False)
+    """Tells this object from any other in a cache. It is not saved."""
+
+    @property
+    def variables(self) -> list[str]:
+        return [variable.name for variable in self.descriptions]
+
+    @property
+    def label(self) -> str:
+        return model_kind(self.spec.model).label
+
+    @property
+    def title(self) -> str:
+        """The model in a few words, such as `SVM (r = 5, c = 10)`."""
+        settings = self.scorer.settings()
+        details = [self.spec.preset] if self.spec.preset else []
+        details += [f"{k} = {format_setting(settings[k])}" for k in "rc" if settings.get(k)]
+        return f"{self.label} ({', '.join(details)})" if details else self.label
+
+    @property
+    def average_pd(self) -> float:
+        """The default rate that the PDs are calibrated to."""
+        return self.spec.calibration_spec().long_run_rate or self.development.default_rate
+
+    @property
+    def medians(self) -> pd.Series:
+        """The median training value of each variable."""
+        return pd.Series(self.development.quantiles[len(QUANTILE_LEVELS) // 2], self.variables)
+
+    def warnings(self) -> list[str]:
+        """What an analyst must know before she relies on this model."""
+        found = self.development.warnings()
+        if self.development.looks_balanced and not self.spec.calibration_spec().long_run_rate:
+            found.append(
+                f"{self.development.default_rate:.0%} of the training statements are defaults, "
+                "which looks like a balanced sample. Set the long-run default rate, or every PD "
+                "will be too high."
+            )
+        return found + list(filter(None, [self.scale.horizon_notice(self.horizon_months)]))
+
+    def absent_variables(self, statements: Statements) -> list[str]:
+        """The model's variables that a file cannot give. Growth in a first year is a mere gap."""
+        computed = len(statements.items.columns) > 0
+        return [
+            variable.name
+            for variable in self.descriptions
+            if variable.name not in statements.variables
+            and not (computed and variable.group == GROWTH_GROUP)
+        ]
+
+    def predictors(self, statements: Statements, allow_absent: bool = False) -> pd.DataFrame:
+        """The model's variables for each statement. With `allow_absent`, absent ones are gaps."""
+        absent = self.absent_variables(statements)
+        if absent and not allow_absent:
+            titles = [v.title for v in self.descriptions if v.name in absent]
+            raise InputError(
+                f"{statements.name} lacks what the model needs for {listed(titles)}.",
+                "Add these columns or the items that they are computed from, correct the column "
+                "roles, or fit a model without them.",
+            )
+        return statements.variables.reindex(columns=self.variables)
+
+    def assess(self, X: pd.DataFrame) -> pd.DataFrame:
+        """`score`, `pd`, `rating` and `note` for each row of the model's variables."""
+        X = X[self.variables]
+        gaps = X.isna().to_numpy()
+        scores = self.scorer.decision_function(X)
+        scores[gaps.mean(1) > MOST_GAPS] = np.nan
+        pds = self.calibration(scores)
+        grades = self.scale.grades(pds, scores)
+        columns = {
+            "score": scores,
+            "pd": pds,
+            "rating": pd.Categorical.from_codes(grades, self.scale.classes, ordered=True),
+            "note": _gap_notes(gaps, self.variables),
+        }
+        return pd.DataFrame(columns, index=X.index)
+
+    def rate(self, statements: Statements, allow_absent: bool = False) -> pd.DataFrame:
+        """`id`, `period`, `score`, `pd`, `rating` and `note` for each statement, in order."""
+        assessed = self.assess(self.predictors(statements, allow_absent))
+        return pd.concat([statements.rows[["id", "period"]], assessed], axis=1)
+
+    def trained_on(self, statements: Statements) -> NDArray[np.bool_]:
+        """Which statements were among the training rows."""
+        steady = steady_variables(self.descriptions)
+        marks = fingerprints(statements.variables.reindex(columns=steady), statements.rows)
+        known = self.development.fingerprints
+        return known[known.searchsorted(marks).clip(max=len(known) - 1)] == marks
+
+    def with_scale(self, scale: RatingScale) -> "RatingModel":
+        return replace(self, scale=scale)
+
+    def with_calibration(self, spec: CalibrationSpec) -> "RatingModel":
+        """The same scores under another score-to-PD curve."""
+        return replace(
+            self,
+            spec=self.spec.model_copy(update={"calibration": spec}),
+            calibration=calibration_for(self.development, spec),
+        )
+
+
+def calibration_for(development: Development, spec: CalibrationSpec) -> Calibration:
+    """The default method learns from held-out scores; the papers' two from training scores."""
+    held_out = spec.method == "local-logistic"
+    scores = development.held_out_scores if held_out else development.fitted_scores
+    return calibrate(scores, development.defaults, spec)
+
+
+def steady_variables(descriptions: Sequence[Variable]) -> list[str]:
+    """The variables that do not depend on which other years a file holds."""
+    steady = [variable.name for variable in descriptions if variable.group != GROWTH_GROUP]
+    return steady or [variable.name for variable in descriptions]
+
+
+def _gap_notes(gaps: NDArray[np.bool_], names: list[str]) -> pd.api.extensions.ExtensionArray:
+    """One note per row, written once per pattern of gaps."""
+    packed = np.ascontiguousarray(np.packbits(gaps, axis=1))
+    pattern = pd.util.hash_pandas_object(pd.DataFrame(packed), index=False).to_numpy()
+    _, first, codes = np.unique(pattern, return_index=True, return_inverse=True)
+    notes = []
+    for row in gaps[first]:
+        missing = [name for name, gap in zip(names, row, strict=True) if gap]
+        share = f"{len(missing)} of {len(names)} variables"
+        if row.mean() > MOST_GAPS:
+            notes.append(f"Not rated: {share} missing.")
+        else:
+            notes.append(f"Rated without {listed(missing)} ({share})." if missing else "")
+    return pd.array(notes, dtype="str").take(codes)

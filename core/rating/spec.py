@@ -1,0 +1,75 @@
+"""A model as the analyst asks for it, before it is fitted."""
+
+import math
+from typing import Any, Literal
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from core.errors import InputError
+from core.scorers.base import Scorer
+from core.scorers.registry import make_scorer
+
+PRESETS = {
+    "haerdle2007": "Härdle, Moro and Schäfer (2007): capped ratios, r = 5, c = 10",
+    "moro2011": "Moro et al. (2011): capped and standardised, r = 2.5 and c = 1, scaled by d",
+}
+
+
+class CalibrationSpec(BaseModel):
+    """How scores become PDs."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+    method: Literal["local-logistic", "rank", "window"] = "local-logistic"
+    bandwidth: float | None = Field(None, gt=0)
+    """In standard deviations (local-logistic), as a share of the rows (rank) or in firms
+    (window). None takes the method's own: by likelihood, 0.09 and 41."""
+    long_run_rate: float | None = Field(None, gt=0, lt=1)
+    """The default rate of the population, where it is not the sample's."""
+
+
+class ModelSpec(BaseModel):
+    """Everything that decides a fit: with the same statements it gives the same model."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+    model: str = "svm"
+    preset: str | None = None
+    variables: tuple[str, ...] = ()
+    """Empty for all that are usable."""
+    settings: dict[str, Any] = {}
+    """Parameters of the scorer, such as r and c."""
+    calibration: CalibrationSpec | None = None
+    """None for the preset's way, or else the default one."""
+    seed: int = Field(0, ge=0)
+    chosen_on_data: bool = False
+    """The settings were picked while looking at these statements, which flatters the AR."""
+    selected: bool = False
+    """The variables were selected without the `reserved_rows`, so only those report the AR."""
+
+    def scorer(self, variables: int) -> Scorer:
+        """The unfitted scorer for so many variables."""
+        return make_scorer(self.model, self.seed, **self._scorer_settings(variables))
+
+    def calibration_spec(self) -> CalibrationSpec:
+        return self.calibration or CalibrationSpec(
+            method="rank" if self.preset else "local-logistic"
+        )
+
+    def _scorer_settings(self, d: int) -> dict[str, Any]:
+        if self.preset is None:
+            return self.settings
+        if self.preset not in PRESETS:
+            raise InputError(
+                f"There is no preset '{self.preset}'.", f"Choose from {', '.join(PRESETS)}."
+            )
+        if self.model != "svm":
+            raise InputError(
+                f"The presets are settings of the SVM, not of '{self.model}'.",
+                "Leave out the preset or the model.",
+            )
+        plain = {"shrinkage": 0.0, "additive": 0.0}
+        if self.preset == "haerdle2007":
+            return {"preparation": "capping", "r": 5.0, "c": 10.0} | plain | self.settings
+        chosen = {"preparation": "capping-standardised", "r": 2.5, "c": 1.0} | plain | self.settings
+        return chosen | {"r": chosen["r"] * math.sqrt(d / 2), "c": chosen["c"] * 2 / d}

@@ -1,0 +1,133 @@
+"""Work spread over cores, or over a cluster where a joblib backend says so."""
+
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from functools import cache
+from typing import Any, TypeVar
+
+import joblib
+from threadpoolctl import ThreadpoolController
+
+from core.progress import Progress, silent
+
+Task = TypeVar("Task")
+Result = TypeVar("Result")
+
+CORES = min(joblib.cpu_count(), 8)
+_thread = threading.local()
+
+
+@cache
+def _libraries() -> ThreadpoolController:
+    import sklearn.utils._openmp_helpers  # noqa: F401  (the controller sees loaded libraries only)
+
+    return ThreadpoolController()
+
+
+class _OneBlasThread:
+    """Holds BLAS to one thread while anyone is inside.
+
+    We run threads over resamples and row blocks; BLAS threads on top would fight them for the
+    cores. The limit is the whole process's, so overlapping users must share one.
+    """
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._users = 0
+        self._limit: Any = None
+
+    def __enter__(self) -> None:
+        with self._lock:
+            if not self._users:
+                self._limit = _libraries().limit(limits=1, user_api="blas")
+            self._users += 1
+
+    def __exit__(self, *_: object) -> None:
+        with self._lock:
+            self._users -= 1
+            if not self._users:
+                self._limit.restore_original_limits()
+
+
+one_blas_thread = _OneBlasThread()
+
+
+@contextmanager
+def one_openmp_thread() -> Iterator[None]:
+    """OpenMP's threads spin while they wait, which is ruinous when the cores are shared."""
+    with _libraries().limit(limits=1, user_api="openmp"):
+        yield
+
+
+def _nested() -> bool:
+    return getattr(_thread, "is_worker", False)
+
+
+def _run_task(work: Callable[[Task], Result], task: Task) -> Result:
+    before, _thread.is_worker = _nested(), True
+    try:
+        with one_blas_thread:
+            return work(task)
+    finally:
+        _thread.is_worker = before
+
+
+def parallel_results(work: Callable[[Task], Result], tasks: Sequence[Task]) -> Iterator[Result]:
+    """Results in the order of the tasks, as they finish. Closing the iterator drops the rest.
+
+    This is the door to a cluster: `work` and the tasks must be picklable and share no state.
+    Inside another parallel task it runs in turn.
+    """
+    if _nested() or len(tasks) < 2:
+        yield from map(work, tasks)
+        return
+    abandoned = False
+    # Ending the supply of tasks, not joblib's generator, spares its warning about unused results.
+    supply = (joblib.delayed(_run_task)(work, task) for task in tasks if not abandoned)
+    backend, jobs = joblib.parallel.get_active_backend(prefer="threads")
+    local = getattr(backend, "uses_threads", False) and getattr(
+        backend, "supports_sharedmem", False
+    )
+    pool = joblib.Parallel(
+        jobs or (CORES if local else -1), prefer="threads", return_as="generator", batch_size=1
+    )
+    with one_blas_thread:
+        results = pool(supply)
+        try:
+            for result in results:  # noqa: UP028  (`yield from` would close joblib's generator)
+                yield result
+        finally:
+            abandoned = True
+            for _ in results:
+                pass
+
+
+def parallel_map(
+    work: Callable[[Task], Result],
+    tasks: Sequence[Task],
+    progress: Progress = silent,
+    step: str = "",
+) -> list[Result]:
+    """All of `parallel_results`, with progress after each task."""
+    done: list[Result] = []
+    progress(0.0, step)
+    for result in parallel_results(work, tasks):
+        done.append(result)
+        progress(len(done) / len(tasks), step)
+    return done
+
+
+def thread_map(work: Callable[[Task], Result], tasks: Sequence[Task]) -> list[Result]:
+    """A map over this machine's threads, for blocks of arrays that are too big to send away."""
+    if _nested() or len(tasks) < 2 or CORES < 2:
+        return [work(task) for task in tasks]
+    shares = [tasks[start::CORES] for start in range(CORES)]
+    with ThreadPoolExecutor(CORES) as pool:
+        done = list(pool.map(lambda share: [_run_task(work, task) for task in share], shares))
+    return [done[i % CORES][i // CORES] for i in range(len(tasks))]
+
+
+def row_blocks(rows: int, size: int) -> list[slice]:
+    return [slice(start, min(start + size, rows)) for start in range(0, rows, size)]

@@ -1,0 +1,118 @@
+"""What every scorer shares: checks, preparation, and scoring in blocks."""
+
+from collections.abc import Collection
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike, NDArray
+from sklearn.base import BaseEstimator, ClassifierMixin, clone
+from sklearn.utils import Tags
+from sklearn.utils.validation import check_is_fitted
+
+from core.errors import FitError, InputError
+from core.formatting import listed
+from core.progress import Progress, silent, stage
+from core.resampling.evaluation import Sample, out_of_fold_scores
+from core.resampling.parallel import one_blas_thread, row_blocks, thread_map
+from core.scorers.preparation import Preparation
+
+Floats = NDArray[np.float64]
+Flags = NDArray[np.int8]
+
+SCORING_BLOCK = 16_384
+
+
+class Scorer(ClassifierMixin, BaseEstimator):
+    """Raw ratios in (NaN and inf allowed), one score out; higher is riskier.
+
+    A subclass has a `preparation` parameter and writes `_fit` and `_score`, which see prepared
+    ratios. One that needs the raw ratios or the firms overrides `_fit_raw` and `_score_raw`.
+
+    A model file stores the parameters and every attribute that ends in `_`. Those may hold
+    numbers, text, arrays, lists and dicts of them, a `Preparation` and registered scorers.
+    Their names are therefore part of the file format.
+    """
+
+    preparation: str | None
+
+    def fit(self, X: ArrayLike, y: ArrayLike, groups: ArrayLike | None = None) -> Self:
+        """Learn from labelled rows. Rows with the same `groups` code belong to one firm."""
+        frame = X if isinstance(X, pd.DataFrame) else pd.DataFrame(np.asarray(X, np.float64))
+        self.classes_ = np.unique(np.asarray(y))
+        if len(self.classes_) != 2:
+            raise FitError(
+                f"A model needs two classes, and the labels have {len(self.classes_)}.",
+                "Use statements of both solvent and defaulted firms.",
+            )
+        self.n_features_in_ = frame.shape[1]
+        self.variables_ = [str(name) for name in frame.columns]
+        flags = (np.asarray(y) == self.classes_[1]).astype(np.int8)
+        firms = np.arange(len(flags)) if groups is None else np.asarray(groups)
+        with one_blas_thread:
+            self._fit_raw(Sample(frame, flags, firms))
+        return self
+
+    def decision_function(self, X: ArrayLike) -> Floats:
+        """The score of each row. It does not depend on the other rows."""
+        check_is_fitted(self)
+        values = np.asarray(X, np.float64)
+        given = [str(name) for name in getattr(X, "columns", self.variables_)]
+        if values.ndim != 2 or values.shape[1] != len(given) or given != self.variables_:
+            raise InputError(
+                f"The model was fitted on {listed(self.variables_)}, and these columns differ.",
+                "Give the same variables in the same order.",
+            )
+        with one_blas_thread:
+            blocks = row_blocks(len(values), SCORING_BLOCK)
+            scores = thread_map(lambda rows: self._score_raw(values[rows]), blocks)
+        return np.concatenate([np.empty(0), *scores])
+
+    def predict(self, X: ArrayLike) -> NDArray:
+        return self.classes_[(self.decision_function(X) > 0).astype(int)]
+
+    def fit_and_cross_validate(
+        self, sample: Sample, seed: int = 0, progress: Progress = silent
+    ) -> tuple[Self, Floats]:
+        """This scorer fitted on all rows, and its `out_of_fold_scores`."""
+        progress(0.0, "Fitting")
+        self.fit(sample.X, sample.y, sample.firms)
+        return self, out_of_fold_scores(self, sample, seed, stage(progress, 0.3, 1))
+
+    def required_variables(self, available: Collection[str]) -> list[str]:
+        """The variables of a model with a fixed formula; empty if the analyst may choose."""
+        return []
+
+    def settled(self) -> "Scorer":
+        """An unfitted copy with whatever this one tuned now fixed."""
+        return clone(self)
+
+    def settings(self) -> dict[str, Any]:
+        """The settings in force after the fit, for a summary or an audit."""
+        return self.settled().get_params(deep=False)
+
+    def remarks(self) -> list[str]:
+        """Sentences about the fit that belong in its summary."""
+        return []
+
+    def _fit_raw(self, sample: Sample) -> None:
+        self.preparation_ = Preparation(self.preparation or "percentiles").fit(sample.X)
+        self._fit(self.preparation_.transform(sample.X), sample.y)
+
+    def _score_raw(self, X: Floats) -> Floats:
+        return self._score(self.preparation_.transform(X))
+
+    def _fit(self, Z: Floats, y: Flags) -> None:
+        raise NotImplementedError
+
+    def _score(self, Z: Floats) -> Floats:
+        raise NotImplementedError
+
+    def __sklearn_is_fitted__(self) -> bool:
+        return hasattr(self, "classes_")
+
+    def __sklearn_tags__(self) -> Tags:
+        tags = super().__sklearn_tags__()
+        tags.input_tags.allow_nan = True
+        tags.classifier_tags.multi_class = False
+        return tags

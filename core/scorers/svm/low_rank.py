@@ -1,0 +1,142 @@
+"""The SVM on many rows: Nyström landmarks, then Newton steps on a slightly smoothed hinge.
+
+A row's features are its kernel values at the landmarks, k(x). With T = K_mm^(-1/2) the problem
+is a linear SVM in w on Tᵀk(x). T is applied to vectors and to the Hessian, never to all rows.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.linalg import cho_factor, cho_solve
+
+from core.resampling.parallel import row_blocks, thread_map
+
+Floats = NDArray[np.float64]
+Features = Callable[[slice | NDArray], NDArray[np.float32]]
+"""The features of the rows at the given positions."""
+
+BLOCK = 2048
+KEPT_BYTES = 1_200_000_000
+"""Features beyond this are computed anew in each pass, which bounds the memory."""
+SMOOTHING = 0.1
+"""The hinge's corner is rounded over margins from 1 - SMOOTHING to 1 + SMOOTHING."""
+HESSIAN_ROWS = 3000
+WARM_START_ROWS = 20_000
+
+
+def inverse_root(gram: Floats) -> Floats:
+    """T with Tᵀ gram T = I, less the directions that single precision cannot resolve."""
+    values, vectors = np.linalg.eigh(gram)
+    kept = values > 1e-8 * values[-1]
+    return vectors[:, kept] / np.sqrt(values[kept])
+
+
+class _Design:
+    """The feature matrix, in blocks of rows."""
+
+    def __init__(self, features: Features, rows: int, width: int) -> None:
+        self.features = features
+        self.blocks = row_blocks(rows, BLOCK)
+        kept_blocks = KEPT_BYTES // (4 * width * BLOCK)
+        self.kept = thread_map(features, self.blocks[:kept_blocks])
+
+    def _block(self, k: int) -> NDArray[np.float32]:
+        return self.kept[k] if k < len(self.kept) else self.features(self.blocks[k])
+
+    def times(self, coefficients: Floats) -> Floats:
+        single = coefficients.astype(np.float32)
+        parts = thread_map(lambda k: self._block(k) @ single, range(len(self.blocks)))
+        return np.concatenate(parts, dtype=np.float64)
+
+    def transposed_times(self, weights: Floats) -> Floats:
+        single = weights.astype(np.float32)
+        parts = thread_map(
+            lambda k: single[self.blocks[k]] @ self._block(k), range(len(self.blocks))
+        )
+        return np.sum(parts, axis=0, dtype=np.float64)
+
+
+def _pull(margin: Floats, width: float) -> Floats:
+    """Minus the slope of the smoothed hinge: 1 inside the margin, 0 beyond it."""
+    return ((1 + width - margin) / (2 * width)).clip(0, 1)
+
+
+def _hessian(features: Features, T: Floats, curvature: Floats, rng: np.random.Generator) -> Floats:
+    """The Hessian in (w, b), from a sample of the rows at the corner, drawn by their weight."""
+    rows = np.flatnonzero(curvature)
+    chance = np.minimum(HESSIAN_ROWS * curvature[rows] / max(curvature.sum(), 1e-300), 1)
+    drawn = rng.random(len(rows)) < chance if len(rows) > HESSIAN_ROWS else chance > 0
+    weight = curvature[rows[drawn]] / (chance[drawn] if len(rows) > HESSIAN_ROWS else 1)
+    rows, single = rows[drawn], T.astype(np.float32)
+
+    def part(block: slice) -> Floats:
+        scaled = np.ones((len(rows[block]), T.shape[1] + 1), np.float32)
+        scaled[:, :-1] = features(rows[block]) @ single
+        scaled *= np.sqrt(weight[block, None]).astype(np.float32)
+        return scaled.T @ scaled
+
+    parts = thread_map(part, row_blocks(len(rows), max(256, -(-len(rows) // 2))))
+    return sum(parts, np.eye(T.shape[1] + 1))  # the 1 for b only damps; b is not penalised
+
+
+def _line_search(
+    w: Floats, dw: Floats, margin: Floats, change: Floats, capacity: Floats, width: float
+) -> float:
+    """The step length at which the objective stops falling, by guarded Newton steps."""
+    low, high, t = 0.0, np.inf, 1.0
+    weighted = capacity * change
+    first = abs(w @ dw - weighted @ _pull(margin, width))
+    for _ in range(30):
+        pull = _pull(margin + t * change, width)
+        slope = (w + t * dw) @ dw - weighted @ pull
+        if abs(slope) <= 0.05 * first:
+            break
+        low, high = (t, high) if slope < 0 else (low, t)
+        bend = dw @ dw + (weighted * change) @ ((pull > 0) & (pull < 1)) / (2 * width)
+        guess = t - slope / max(bend, 1e-12)
+        t = guess if low < guess < min(high, 8 * t) else min((low + high) / 2, 8 * t)
+    return t
+
+
+def _newton(
+    features: Features,
+    T: Floats,
+    sign: Floats,
+    capacity: Floats,
+    start: Floats,
+    widths: list[float],
+) -> Floats:
+    """Minimise over (w, b) from `start`, with a corner that narrows through `widths`."""
+    design, rng = _Design(features, len(sign), len(T)), np.random.default_rng(0)
+    point = start.copy()
+    margin = sign * (design.times(T @ point[:-1]) + point[-1])
+    for width in widths:
+        for _ in range(40 if width == SMOOTHING else 2):
+            w, pull = point[:-1], _pull(margin, width)
+            force = sign * capacity * pull
+            gradient = np.append(w - design.transposed_times(force) @ T, -force.sum())
+            curvature = capacity * ((pull > 0) & (pull < 1)) / (2 * width)
+            step = -cho_solve(cho_factor(_hessian(features, T, curvature, rng)), gradient)
+            change = sign * (design.times(T @ step[:-1]) + step[-1])
+            length = _line_search(w, step[:-1], margin, change, capacity, width)
+            point += length * step
+            margin += length * change
+            # Scores rank firms, so progress is judged against their own spread.
+            if length * (sign * change).std() < 0.01 * (sign * margin).std():
+                break
+    return point
+
+
+def solve(features: Features, T: Floats, y: NDArray, capacity: Floats) -> tuple[Floats, float]:
+    """Coefficients on the features, and the intercept, from all the rows."""
+    sign, point = 2.0 * y - 1, np.zeros(T.shape[1] + 1)
+    widths = [1.5, 0.4, SMOOTHING]
+    if len(y) > 2 * WARM_START_ROWS:  # a weighted sample gets close at a fraction of the cost
+        chance = np.minimum(WARM_START_ROWS * capacity / capacity.sum(), 1)
+        rows = np.flatnonzero(np.random.default_rng(0).random(len(y)) < chance)
+        weights = capacity[rows] / chance[rows]
+        point = _newton(lambda at: features(rows[at]), T, sign[rows], weights, point, widths)
+        widths = [SMOOTHING]
+    point = _newton(features, T, sign, capacity, point, widths)
+    return T @ point[:-1], float(point[-1])

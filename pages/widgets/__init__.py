@@ -1,0 +1,1 @@
+"""Project state and the controls that screens share."""

@@ -1,0 +1,86 @@
+"""Text, tables and charts, drawn the same way on every screen."""
+
+import re
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import pandas as pd
+import plotly.graph_objects as go
+import streamlit as st
+
+from core.errors import ObligorError
+from core.reports.tables import Formats, csv_bytes
+
+_COLUMN_FORMATS = {
+    "pd": "%.3f%%",
+    "percent": "%.1f%%",
+    "count": "%,d",
+    "amount": "%,.2f",
+    "number": "%.3f",
+    "year": "%d",
+}
+_SHOWN_ROWS = 5000
+_CHART_CONFIG = {"displaylogo": False, "modeBarButtonsToRemove": ["lasso2d", "select2d"]}
+
+
+def escape(text: object) -> str:
+    """Any text that may hold a user's words, made safe for Markdown and for labels."""
+    marked = re.sub(r"([\\`*_{}\[\]()<>#+!|~$&:@=-]|(?<=\d)\.(?= ))", r"\\\1", str(text))
+    # A word joiner keeps Streamlit from turning addresses into links and codes into icons.
+    return re.sub(r"(\\:|\\@|www)(?=\S)", "\\1\u2060", marked).replace("\n", " ")
+
+
+def headline(sentence: str) -> None:
+    """The screen's answer, computed from the data."""
+    st.markdown(f"##### {escape(sentence)}", anchors=False)
+
+
+def show_error(error: ObligorError) -> None:
+    st.error(f"**{escape(error.cause)}** {escape(error.remedy)}", icon=":material/error:")
+
+
+def show_warnings(sentences: list[str] | tuple[str, ...]) -> None:
+    for sentence in sentences:
+        st.warning(escape(sentence), icon=":material/warning:")
+
+
+@contextmanager
+def errors_shown() -> Iterator[None]:
+    """Show an expected error here and go on with the screen; otherwise the screen ends with it."""
+    try:
+        yield
+    except ObligorError as error:
+        show_error(error)
+
+
+def show_chart(figure: go.Figure, key: str | None = None, where: Any = st) -> None:
+    where.plotly_chart(figure, key=key, config=_CHART_CONFIG)
+
+
+def download(label: str, content: Callable[[], bytes], file_name: str, **style: Any) -> None:
+    """A button that makes its file only when clicked, and does not rerun the screen."""
+    style = {"icon": ":material/download:", "key": f"download.{file_name}"} | style
+    st.download_button(label, content, file_name, on_click="ignore", **style)
+
+
+def show_table(
+    table: pd.DataFrame, name: str, formats: Formats | None = None, **options: Any
+) -> Any:
+    """A table with a download of all its rows. `name` names the file, and is unique per screen."""
+    formats = {column: kind for column, kind in (formats or {}).items() if column in table}
+    shown = table.head(_SHOWN_ROWS)
+    shares = {c: shown[c] * 100 for c, kind in formats.items() if kind in ("pd", "percent")}
+    columns = {
+        c: st.column_config.NumberColumn(format=_COLUMN_FORMATS[k]) for c, k in formats.items()
+    }
+    columns |= options.pop("column_config", {})
+    options.setdefault("height", "content" if len(shown) <= 16 else "auto")
+    event = st.dataframe(
+        shown.assign(**shares), hide_index=True, column_config=columns, placeholder="", **options
+    )
+    with st.container(horizontal=True, vertical_alignment="center"):
+        download("Download table", lambda: csv_bytes(table), f"{name}.csv", type="tertiary")
+        if len(table) > len(shown):
+            st.caption(f"The first {len(shown):,} of {len(table):,} rows. The download has all.")
+    return event

@@ -1,0 +1,136 @@
+"""What a screen needs before it can draw: statements, a model, a rated book."""
+
+import streamlit as st
+
+from core.formatting import listed
+from core.rating.book import Book, rate_book
+from core.rating.fitting import check_labels, fit_model
+from core.rating.model import RatingModel
+from core.rating.scales import DEFAULT_SCALE
+from core.rating.spec import ModelSpec
+from core.statements import Statements, demo_statements
+from pages.widgets import controls
+from pages.widgets.display import escape
+from pages.widgets.jobs import compute
+from pages.widgets.session import current_project
+
+
+def require_statements() -> Statements:
+    """The project's statements. Without any, the screen offers to load some and ends."""
+    project = current_project()
+    if project.statements is not None:
+        return project.statements
+    st.info("This screen needs statements.", icon=":material/info:")
+    with st.container(horizontal=True):
+        if st.button("Upload statements", type="primary", icon=":material/upload:"):
+            st.switch_page("pages/data/load.py")
+        if st.button("Try the demo portfolio", help="Synthetic firms, made up by a generator."):
+            project.set_statements(demo_statements())
+            st.rerun()
+    return st.stop()
+
+
+def require_labelled() -> Statements:
+    """The project's statements, if a model or a study can learn from them."""
+    statements = require_statements()
+    compute("labels", statements.digest, lambda _: check_labels(statements))
+    return statements
+
+
+def fit_and_adopt(spec: ModelSpec) -> None:
+    """Ask for a model. It becomes the current one when fitted, even after a change of screen."""
+    st.session_state["wanted model"] = require_statements().digest, spec
+    adopt_wanted_model()
+
+
+def adopt_wanted_model() -> None:
+    """Wait for the fit that `fit_and_adopt` began, if there is one."""
+    project = current_project()
+    digest, spec = st.session_state.get("wanted model", (None, None))
+    if (statements := project.statements) is None or statements.digest != digest:
+        return
+    try:
+        model = fitted_model(statements, spec)
+    except Exception:
+        del st.session_state["wanted model"]
+        raise
+    del st.session_state["wanted model"]
+    before = project.model
+    if before is not None:  # the analyst's scale and long-run rate outlive a refit
+        rate = before.spec.calibration_spec().long_run_rate
+        if rate and before.development.data_digest == digest:
+            calibration = spec.calibration_spec().model_copy(update={"long_run_rate": rate})
+            model = model.with_calibration(calibration)
+        model = model.with_scale(before.scale if before.scale.basis == "pd" else DEFAULT_SCALE)
+    project.adopt(model)
+    st.rerun()
+
+
+def fitted_model(statements: Statements, spec: ModelSpec) -> RatingModel:
+    """A model of these statements, fitted once, without making it the current one."""
+    return compute(
+        "fit",
+        (statements.digest, spec.model_dump_json()),
+        lambda progress: fit_model(statements, spec, progress=progress),
+        "Fitting the model",
+    )
+
+
+def require_model() -> RatingModel:
+    """The current model; the default one is fitted if there is none yet."""
+    project = current_project()
+    adopt_wanted_model()
+    if project.model is None:
+        require_labelled()
+        fit_and_adopt(ModelSpec())
+    assert project.model is not None
+    if is_outdated(project.model):
+        _offer_refit(project.model)
+    return project.model
+
+
+def is_outdated(model: RatingModel) -> bool:
+    """Whether the project's statements are not the ones that the model was fitted on."""
+    statements = current_project().statements
+    return statements is not None and statements.digest != model.development.data_digest
+
+
+def _offer_refit(model: RatingModel) -> None:
+    statements = require_statements()
+    with st.container(border=True, horizontal=True, vertical_alignment="center"):
+        st.markdown(
+            f":orange[:material/history:] The current model was fitted on "
+            f"{escape(model.development.data_name)}, which differs from the statements now loaded."
+        )
+        refit = len(statements.labelled) > 0 and st.button("Refit on these statements")
+    if refit:
+        kept = () if model.absent_variables(statements) else model.spec.variables
+        fresh = {"variables": kept, "calibration": None, "selected": False}
+        fit_and_adopt(model.spec.model_copy(update=fresh))
+
+
+def require_book() -> Book:
+    """The ratings of the second file, if one is loaded and chosen, or else of the first."""
+    model, project = require_model(), current_project()
+    statements = project.portfolio
+    if statements is None:
+        statements = require_statements()
+    elif project.statements is not None:
+        files = {"portfolio": statements, "development": project.statements}
+        choice = controls.select(
+            "Statements to rate",
+            {key: file.title for key, file in files.items()},
+            "book.file",
+            where=st.sidebar,
+        )
+        statements = files[choice]
+    if absent := model.absent_variables(statements):
+        _confirm_gaps(model, statements, absent)
+    key = (statements.digest, statements.title, model.key)
+    return compute("book", key, lambda _: rate_book(model, statements, True), "Rating")
+
+
+def _confirm_gaps(model: RatingModel, statements: Statements, absent: list[str]) -> None:
+    key = f"book.gaps.{statements.digest[:12]}"
+    if not controls.toggle(f"Rate without {escape(listed(absent))}", key):
+        model.predictors(statements)  # raises the error that names them

@@ -1,0 +1,28 @@
+"""The help texts for terms that appear on several screens."""
+
+AR = (
+    "The accuracy ratio says how well a model ranks defaulters above solvent firms: 0% is "
+    "chance and 100% is perfect. It equals the Gini coefficient, 2 × AUC − 1."
+)
+PD = "The probability of default: the chance that the firm defaults within the model's horizon."
+R = (
+    "The kernel's radius, in standard deviations. A small r lets the boundary between solvent "
+    "and defaulted firms bend tightly; a large r makes it nearly straight."
+)
+C = (
+    "The capacity: how hard the SVM tries to get each training firm right. Too little misses "
+    "real patterns; too much learns noise."
+)
+LOGIT = "Logistic regression on capped ratios: the usual scorecard, and the model to beat."
+RESAMPLES = (
+    "Each resample draws two sets of firms that do not overlap, up to 400 defaulted and 400 "
+    "solvent statements in each. The model learns on one and is judged on the other."
+)
+PREPARATION = (
+    "How ratios are tamed before the model sees them. Percentiles replace each value by its "
+    "rank among the training firms; capping cuts off the extremes, as the papers do."
+)
+IN_SAMPLE = (
+    "The model was fitted on these same statements, so it looks better here than it will on "
+    "new firms."
+)
