@@ -1,0 +1,101 @@
+"""Which statements of a file make up the portfolio: each firm's latest, one year's, or all."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from core.errors import InputError
+from core.formatting import listed
+from core.rating.book import Book
+
+LATEST, ALL = "latest", "all"
+MOST_STALE = 0.25
+"""Where more of the firms stopped reporting years ago, the file is a history, not a portfolio."""
+
+
+@dataclass(frozen=True, eq=False)
+class Portfolio:
+    """The statements in scope, and the file that they were taken from."""
+
+    book: Book
+    whole: Book
+    positions: NDArray[np.intp]
+    """Of `book`'s rows in `whole`."""
+    scope: str
+    outcomes: Book
+    """The statements whose default rates may be set beside the PDs. A defaulter's latest
+    statement is always a default, so latest statements alone would overstate the rates."""
+
+    @property
+    def noun(self) -> str:
+        """What a row stands for."""
+        return "firm" if len(self.book.latest) == len(self.positions) else "statement"
+
+    @property
+    def words(self) -> str:
+        """The scope as a phrase that can follow a comma."""
+        span = year_span(self.book)
+        if self.scope == LATEST:
+            return "each firm's latest statement"
+        return f"the statements of {span}" if span else "all statements"
+
+    @property
+    def outcome_words(self) -> str:
+        span = year_span(self.outcomes)
+        return f"all statements of {span}" if span else "all statements"
+
+
+def year_span(book: Book) -> str:
+    """`2018` or `1999 to 2018`; empty without periods."""
+    years = book.statements.rows["year"]
+    ends = [year for year in (years.min(), years.max()) if pd.notna(year)]
+    return " to ".join(dict.fromkeys(f"{year:.0f}" for year in ends))
+
+
+def scope_choices(book: Book) -> dict[str, str]:
+    """Each scope that the file allows, with its words. The most natural one comes first."""
+    rows = book.statements.rows
+    years = rows["year"].dropna().astype(int).value_counts().sort_index(ascending=False)
+    choices = {}
+    if len(book.latest) < len(rows):
+        choices[LATEST] = "Each firm's latest statement"
+    choices[ALL] = "All statements"
+    if len(years) > 1:
+        choices |= {str(year): f"Statements of {year}" for year in years.index}
+        if _is_history(book):
+            # The newest year may hold only the early filers.
+            full = years.index[0 if 2 * years.iloc[0] >= years.iloc[1] else 1]
+            return {str(full): choices[str(full)]} | choices
+    return choices
+
+
+def _is_history(book: Book) -> bool:
+    """Whether the file keeps firms that have long defaulted or left."""
+    if len(book.latest) == len(book.ratings):
+        return False
+    last = book.statements.rows.iloc[book.latest]
+    age = last["year"].max() - last["year"]
+    return bool((age > 1).mean() > MOST_STALE or ((age > 0) & (last["default"] == 1)).any())
+
+
+def select_portfolio(whole: Book, scope: str | None = None) -> Portfolio:
+    """`scope` is `latest`, `all` or a year; None takes the most natural."""
+    scope = scope or next(iter(scope_choices(whole)))
+    everything = np.arange(len(whole.ratings))
+    if scope in (ALL, LATEST):
+        positions = everything if scope == ALL else whole.latest
+        book = whole if len(positions) == len(everything) else whole.take(positions)
+        return Portfolio(book, whole, positions, scope, whole)
+    years = whole.statements.rows["year"]
+    within = everything[(years == int(scope)).to_numpy()] if scope.isdecimal() else everything[:0]
+    if not len(within):
+        known = [f"{year:.0f}" for year in np.unique(years.dropna())]
+        raise InputError(
+            f"{whole.statements.name} has no statements for '{scope}'.",
+            f"The choices are {listed([LATEST, ALL, *known], 30)}.",
+        )
+    year = whole.take(within)
+    book = year if len(year.latest) == len(within) else year.take(year.latest)
+    return Portfolio(book, whole, within[year.latest], scope, year)
