@@ -1,23 +1,19 @@
 """Logistic regression."""
 
-import numpy as np
-from sklearn.linear_model import LogisticRegression
+import math
 
-from core.scorers.base import Flags, Floats, Scorer
-from core.scorers.kernels import whitening
+from core.scorers.linear import LikelihoodScorer
+from core.scorers.newton import Loss, logistic_loss
 
 
-class Logit(Scorer):
+class Logit(LikelihoodScorer):
     """The score is the log-odds of default, linear in the prepared ratios."""
 
     def __init__(self, preparation: str = "capping") -> None:
         self.preparation = preparation
 
-    def _fit(self, Z: Floats, y: Flags) -> None:
-        mean, to_white = whitening(Z)
-        fitted = LogisticRegression(C=1e4, solver="newton-cholesky").fit((Z - mean) @ to_white, y)
-        self.coefficients_ = to_white @ fitted.coef_[0]
-        self.intercept_ = float(fitted.intercept_[0] - np.dot(mean, self.coefficients_))
+    def _loss(self) -> Loss:
+        return logistic_loss
 
-    def _score(self, Z: Floats) -> Floats:
-        return Z @ self.coefficients_ + self.intercept_
+    def _null_score(self, rate: float) -> float:
+        return math.log(rate / (1 - rate))

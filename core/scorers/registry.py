@@ -26,6 +26,29 @@ class ModelKind:
 MODELS = {
     "svm": ModelKind("SVM", "svm:SVM", "#2b7bba", "Support vector machine with a Gaussian kernel"),
     "logit": ModelKind("Logit", "logit:Logit", "#e08214", "Logistic regression on capped ratios"),
+    "probit": ModelKind("Probit", "probit:Probit", "#b5651d", "Probit regression on capped ratios"),
+    "da": ModelKind(
+        "Discriminant analysis", "discriminant:DiscriminantAnalysis", "#8c6bb1",
+        "Fisher's linear discriminant on capped ratios",
+    ),
+    "altman": ModelKind(
+        "Altman Z", "altman:Altman", "#8793a0", "Altman's fixed formulas Z, Z′ and Z″",
+    ),
+    "linear-svm": ModelKind(
+        "Linear SVM", "linear_svm:LinearSVM", "#56b4e9",
+        "A separating plane, with each firm's distance from it",
+    ),
+    "additive-probit": ModelKind(
+        "Additive probit", "additive_probit:AdditiveProbit", "#b8a000",
+        "Each ratio through its own PD curve, then a probit",
+    ),
+    "kernel": ModelKind(
+        "Kernel PD", "kernel_pd:KernelPD", "#7a9a3a", "The share of defaulters among similar firms",
+    ),
+    "ssa": ModelKind(
+        "Manifold rating", "manifold:ManifoldRating", "#cc79a7",
+        "Semi-supervised Isomap, which places all firms on one line",
+    ),
 }
 # fmt: on
 

@@ -1,0 +1,54 @@
+"""Columns that trouble a fit: constant, collinear or separating ones."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from core.formatting import listed
+
+Floats = NDArray[np.float64]
+
+_REMARKS = {
+    "constant": "Constant in the training statements, and so without effect: {}.",
+    "collinear": (
+        "Collinear, as each follows exactly from the others: {}. They share their weight, so "
+        "their single coefficients mean nothing. Leave one of them out."
+    ),
+    "separating": (
+        "Separating defaulted from solvent firms without overlap: {}. Check that this was "
+        "known before the default and does not give the outcome away."
+    ),
+}
+
+
+def inflation_factors(deviations: Floats, to_white: Floats) -> Floats:
+    """Each column's VIF, from `whitening` without shrinkage: inf if collinear, NaN if constant."""
+    loadings = deviations[:, None] * to_white
+    # A column that takes part in no identity lies wholly within the directions that were kept.
+    kept_share = (loadings**2 / (loadings**2).sum(0)).sum(1)
+    factors = np.where(kept_share < 1 - 1e-6, np.inf, (loadings**2).sum(1))
+    return np.where(to_white.any(1), factors, np.nan)
+
+
+def separating_columns(Z: Floats, y: NDArray) -> NDArray[np.bool_]:
+    """Which columns have one class at or above a value, and the other at or below it."""
+    bad, good = Z[y == 1], (y == 0)[:, None]
+    low, high = Z.min(0, where=good, initial=np.inf), Z.max(0, where=good, initial=-np.inf)
+    above, below = bad.min(0) >= high, bad.max(0) <= low
+    return above != below  # a constant column is both
+
+
+def column_faults(
+    Z: Floats, y: NDArray, names: Sequence[str], factors: Floats
+) -> dict[str, list[str]]:
+    """The names of the constant, the collinear and the separating columns."""
+    masks = (np.isnan(factors), np.isinf(factors), separating_columns(Z, y))
+    return {
+        fault: [names[j] for j in np.flatnonzero(mask)]
+        for fault, mask in zip(_REMARKS, masks, strict=True)
+    }
+
+
+def fault_remarks(faults: Mapping[str, Sequence[str]]) -> list[str]:
+    return [_REMARKS[fault].format(listed(names, 12)) for fault, names in faults.items() if names]
