@@ -10,6 +10,8 @@ from pydantic import BaseModel, ConfigDict, model_validator
 
 from core.errors import InputError
 
+SLICE_TAIL = 0.005
+
 
 class RatingScale(BaseModel):
     """A class holds the values above the bound before it, up to and including its own."""
@@ -59,6 +61,27 @@ class RatingScale(BaseModel):
 def geometric_bounds(pds: list[float]) -> tuple[float, ...]:
     """Bounds at the geometric means of neighbouring classes' PDs."""
     return tuple(math.sqrt(a * b) for a, b in pairwise(pds))
+
+
+def score_slices(scores: ArrayLike, classes: int = 7) -> RatingScale:
+    """Classes 1 (safest) to `classes`, each an equally wide slice of the scores.
+
+    The outermost half percent on each side does not set the range: one extreme firm would
+    otherwise push all others into a single class.
+    """
+    low, high = np.quantile(np.asarray(scores, np.float64), [SLICE_TAIL, 1 - SLICE_TAIL])
+    if not low < high:
+        raise InputError(
+            "Nearly all firms have the same score, so it cannot be sliced.",
+            "Choose a scale of PDs, or a model with more variables.",
+        )
+    return RatingScale(
+        name=f"{classes} equal slices of the score",
+        classes=tuple(str(k + 1) for k in range(classes)),
+        bounds=tuple(np.linspace(low, high, classes + 1)[1:-1].tolist()),
+        basis="score",
+        horizon_months=None,
+    )
 
 
 # fmt: off
