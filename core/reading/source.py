@@ -1,6 +1,20 @@
-"""A file as it arrives."""
+"""A file as it arrives, and the files packed inside it."""
 
+import gzip
+import io
+import zipfile
+import zlib
+from collections.abc import Iterator
 from dataclasses import dataclass, field
+from pathlib import Path, PurePosixPath
+
+from core.errors import InputError
+from core.reading import limits
+
+_WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
+_DOCUMENTS = (".pdf", ".doc", ".docx", ".md", ".png", ".jpg", ".json")
+_MAX_DEPTH = 3
+_BLOCK = 2**24
 
 
 @dataclass(frozen=True)
@@ -9,3 +23,93 @@ class Source:
 
     name: str
     content: bytes = field(repr=False)
+
+
+def open_path(path: Path) -> Iterator[Source]:
+    """The file, or every file of the folder."""
+    try:
+        files = sorted(path.iterdir()) if path.is_dir() else [path]
+        for file in files:
+            if file == path or (file.is_file() and not _is_clutter(file.name)):
+                limits.check_size(file.name, file.stat().st_size)
+                yield Source(file.name, file.read_bytes())
+    except FileNotFoundError:
+        raise InputError(f"There is no file {path}.", "Check the name and the folder.") from None
+    except OSError as error:
+        raise InputError(
+            f"{path} cannot be opened: {error.strerror}.",
+            "Close it in other programs and check that you may read it.",
+        ) from None
+
+
+def unpack(source: Source) -> list[Source]:
+    """The source itself, or the files that it holds if it is a gzip or zip archive."""
+    limits.check_size(source.name, len(source.content))
+    try:
+        return list(_Unpacker(source.name).files(source, 0))
+    except (zipfile.BadZipFile, zlib.error, OSError, EOFError, NotImplementedError) as error:
+        raise InputError(
+            f"{source.name} is damaged or incomplete ({error}).", "Save or download it again."
+        ) from None
+
+
+def _is_clutter(name: str) -> bool:
+    path = PurePosixPath(name)
+    hidden = path.name.startswith((".", "~$", "_")) or "__MACOSX" in path.parts
+    return hidden or path.suffix.lower() in _DOCUMENTS or path.stem.lower() in ("readme", "thumbs")
+
+
+@dataclass
+class _Unpacker:
+    """Counts the unpacked bytes over all the archives within one file."""
+
+    name: str
+    unpacked: int = 0
+
+    def files(self, source: Source, depth: int) -> Iterator[Source]:
+        if not source.content.startswith((b"\x1f\x8b", b"PK\x03\x04", b"PK\x05\x06")):
+            yield source
+        elif depth > _MAX_DEPTH:
+            raise InputError(f"{self.name} is packed too many times over.", "Unpack it first.")
+        elif source.content.startswith(b"PK"):
+            yield from self._members(source, depth)
+        else:
+            inner = Source(source.name.removesuffix(".gz"), self._gunzip(source.content))
+            yield from self.files(inner, depth + 1)
+
+    def _count(self, size: int) -> None:
+        self.unpacked += size
+        limits.check_unpacked(self.name, self.unpacked)
+
+    def _gunzip(self, content: bytes) -> bytes:
+        # A gzip file does not state its size reliably: measure it before keeping anything.
+        with gzip.open(io.BytesIO(content)) as stream:
+            while block := stream.read(_BLOCK):
+                self._count(len(block))
+        return gzip.decompress(content)
+
+    def _members(self, source: Source, depth: int) -> Iterator[Source]:
+        with zipfile.ZipFile(io.BytesIO(source.content)) as archive:
+            members = [member for member in archive.infolist() if not member.is_dir()]
+            self._count(sum(member.file_size for member in members))
+            names = {member.filename for member in members}
+            if names & _WORKBOOK_PARTS:
+                yield source
+                return
+            if "[Content_Types].xml" in names:
+                raise InputError(
+                    f"{source.name} is an Office document, but no workbook.",
+                    "Copy its table into Excel and save that.",
+                )
+            if any(member.flag_bits & 1 for member in members):
+                raise InputError(f"{source.name} is locked by a password.", "Unpack it first.")
+            members = [member for member in members if not _is_clutter(member.filename)]
+            if not 0 < len(members) <= limits.MAX_MEMBERS:
+                raise InputError(
+                    f"{source.name} holds {len(members):,} data files.",
+                    f"Pack between 1 and {limits.MAX_MEMBERS:,}.",
+                )
+            for member in members:
+                with archive.open(member) as stream:
+                    inner = Source(member.filename, stream.read(member.file_size))
+                yield from self.files(inner, depth + 1)

@@ -1,0 +1,199 @@
+"""Columns of cells as a file holds them, before anything is taken for a number or a date."""
+
+import datetime as dt
+import decimal
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import zip_longest
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+Cell = str | float | None
+Positions = NDArray[np.intp]
+
+_BLANKS = " \t\r\n\u00a0\u202f\u2009\u3000\u200b\u200e\u200f\ufeff\x1a\x00"
+_EXACT = 2**53  # Beyond it, a float loses digits of an id.
+_NO_TEXT = pa.scalar(None, pa.string())
+
+
+def mask(flags: pa.Array | pa.ChunkedArray) -> NDArray[np.bool_]:
+    """Arrow booleans as numpy, with null as False."""
+    return pc.fill_null(flags, False).to_numpy(zero_copy_only=False)
+
+
+def trimmed(text: pa.Array | pa.ChunkedArray) -> pa.Array | pa.ChunkedArray:
+    """Text without the blanks around it, and null where nothing is left."""
+    text = pc.utf8_trim(text, _BLANKS)
+    empty = pc.equal(text, "")
+    return pc.if_else(empty, _NO_TEXT, text) if pc.any(empty).as_py() else text
+
+
+def cell_text(cell: Cell) -> str:
+    if isinstance(cell, float):
+        return str(int(cell)) if cell.is_integer() and abs(cell) < 1e18 else repr(cell)
+    return cell or ""
+
+
+def _cell(value: Any) -> Cell:
+    if isinstance(value, str):
+        return value.strip(_BLANKS) or None
+    if value is None or value is pd.NaT or value is pd.NA:
+        return None
+    if isinstance(value, bool | np.bool_):
+        return "TRUE" if value else "FALSE"
+    if isinstance(value, int | np.integer) and abs(value) > _EXACT:
+        return str(value)
+    if isinstance(value, float | int | np.number | decimal.Decimal):
+        return None if value != value else float(value)
+    return value.isoformat()[:10] if isinstance(value, dt.date) else str(value)
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """A cell is text, or a number that the file stores as one, or neither if it is blank.
+
+    Stored numbers are kept apart because no decimal mark can be misread in them.
+    """
+
+    text: pa.Array | pa.ChunkedArray | None = None
+    numbers: NDArray[np.float64] | None = None
+    header: str = ""
+    also: tuple[str, ...] = ()
+    """What further header rows say about the column."""
+    lines: NDArray[np.int64] | None = None
+    """The row of each cell in the file, where the table was turned on its side."""
+
+    @classmethod
+    def of(cls, values: Iterable[Any], header: str = "") -> "Column":
+        cells = [value if type(value) is float else _cell(value) for value in values]
+        kinds = set(map(type, cells))
+        text = numbers = None
+        if str in kinds:
+            text = pa.array([c if type(c) is str else None for c in cells], pa.string())
+        if float in kinds or text is None:
+            numbers = np.array([c if type(c) is float else np.nan for c in cells], np.float64)
+        return cls(text, numbers, header)
+
+    @classmethod
+    def from_arrow(cls, array: pa.Array | pa.ChunkedArray, header: str) -> "Column":
+        if pa.types.is_dictionary(array.type):
+            array = array.cast(array.type.value_type)
+        kind = array.type
+        if pa.types.is_timestamp(kind):
+            array = (pc.local_timestamp(array) if kind.tz else array).cast(pa.date32())
+        long = pa.types.is_integer(kind) and (pc.max(array).as_py() or 0) > _EXACT
+        numeric = (pa.types.is_integer, pa.types.is_floating, pa.types.is_decimal, pa.types.is_null)
+        if any(test(kind) for test in numeric) and not long:
+            numbers = array.cast(pa.float64(), safe=False).to_numpy(zero_copy_only=False)
+            return cls(None, numbers, header)
+        try:
+            return cls(array.cast(pa.string()), None, header)
+        except (pa.ArrowInvalid, pa.ArrowNotImplementedError):
+            return cls.of(array.to_pylist(), header)
+
+    @classmethod
+    def stack(cls, columns: Sequence["Column"]) -> "Column":
+        """One column below the other, under the first one's header."""
+        text = numbers = None
+        if any(column.text is not None for column in columns):
+            parts = [pa.nulls(len(c), pa.string()) if c.text is None else c.text for c in columns]
+            text = pa.chunked_array([k for part in parts for k in getattr(part, "chunks", [part])])
+        if any(column.numbers is not None for column in columns):
+            numbers = np.concatenate(
+                [np.full(len(c), np.nan) if c.numbers is None else c.numbers for c in columns]
+            )
+        return replace(columns[0], text=text, numbers=numbers, lines=None)
+
+    def __len__(self) -> int:
+        return len(self.numbers if self.numbers is not None else self.text or ())
+
+    def take(self, rows: Positions | slice) -> "Column":
+        text = self.text
+        if text is not None:
+            text = text[rows] if isinstance(rows, slice) else text.take(rows)
+        numbers = None if self.numbers is None else self.numbers[rows]
+        lines = None if self.lines is None else self.lines[rows]
+        return Column(text, numbers, self.header, self.also, lines)
+
+    def filled(self) -> NDArray[np.bool_]:
+        filled = np.zeros(len(self), bool) if self.numbers is None else ~np.isnan(self.numbers)
+        return filled if self.text is None else filled | mask(pc.is_valid(trimmed(self.text)))
+
+    def is_empty(self) -> bool:
+        return not self.take(slice(50)).filled().any() and not self.filled().any()
+
+    def cells(self) -> list[Cell]:
+        texts = [None] * len(self) if self.text is None else trimmed(self.text).to_pylist()
+        if self.numbers is None:
+            return list(texts)
+        numbers = self.numbers.tolist()
+        return [text if n != n else n for text, n in zip(texts, numbers, strict=True)]
+
+    def sample(self, size: int = 300) -> "Column":
+        """Runs of cells from all along the column."""
+        if len(self) <= size:
+            return self
+        starts = np.linspace(0, len(self) - size // 5, 5).astype(int).tolist()
+        return Column.stack([self.take(slice(start, start + size // 5)) for start in starts])
+
+    def strings(self) -> pd.Series:
+        """Every cell as trimmed text, and NaN for a blank."""
+        text = None if self.text is None else trimmed(self.text)
+        if self.numbers is not None:
+            codes, values = pd.factorize(self.numbers)
+            words = pa.array([cell_text(value) for value in values.tolist()], pa.string())
+            stored = words.take(pa.array(codes, mask=codes < 0))
+            text = stored if text is None else pc.coalesce(text, stored)
+        return pd.Series(pd.array(text, dtype="str"))
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """A sheet, or a text file split into cells. `lines` numbers its rows as a spreadsheet does."""
+
+    file: str
+    sheet: str
+    columns: list[Column]
+    lines: NDArray[np.int64]
+    has_headers: bool = False
+    """Whether the format names its columns, so that every row is data."""
+    title: str = ""
+    decimal: str | None = None
+    """The decimal mark that the format implies, where the cells leave it open."""
+    width: int = 0
+    ragged: dict[int, int] = field(default_factory=dict)
+    """In a text file, the lines that do not have `width` cells, with the number that they have."""
+    notices: tuple[str, ...] = ()
+
+    @classmethod
+    def of(cls, file: str, sheet: str, rows: Sequence[Sequence[Any]], first: int = 1) -> "Grid":
+        columns = [Column.of(values) for values in zip_longest(*rows)]
+        return cls(file, sheet, columns, np.arange(len(rows)) + first)
+
+    @property
+    def name(self) -> str:
+        return f"{self.file}, sheet {self.sheet}" if self.sheet else self.file
+
+    def rows(self, positions: Positions | slice) -> list[list[Cell]]:
+        cells = (column.take(positions).cells() for column in self.columns)
+        return [list(row) for row in zip(*cells, strict=True)]
+
+
+def blank_rows(columns: Sequence[Column], length: int) -> Positions:
+    """The rows in which all the columns are blank."""
+    blank = np.arange(length)
+    for column in columns:
+        if len(blank):
+            blank = blank[~(column if len(blank) == length else column.take(blank)).filled()]
+    return blank
+
+
+def as_slice(rows: Positions) -> Positions | slice:
+    """Ascending positions as a slice where they are one run, which spares a copy."""
+    unbroken = len(rows) > 0 and rows[-1] - rows[0] == len(rows) - 1
+    return slice(int(rows[0]), int(rows[-1]) + 1) if unbroken else rows

@@ -1,0 +1,226 @@
+"""Finding the table in a grid: below the titles, under one header row, several or none."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from statistics import median
+
+import numpy as np
+from numpy.typing import NDArray
+
+from core.reading.cells import Cell, Column, Grid, Positions, as_slice, blank_rows, cell_text
+from core.reading.dates import is_period
+from core.reading.numbers import MISSING, looks_numeric
+from core.reading.units import is_unit
+
+Knows = Callable[[str], bool]
+"""Whether a text is a header that the caller understands."""
+
+_HEAD_ROWS = 80
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """Named columns over the filled rows below the header."""
+
+    file: str
+    sheet: str
+    columns: list[Column]
+    lines: NDArray[np.int64]
+    title: str = ""
+    decimal: str | None = None
+    has_headers: bool = True
+    reshaped: bool = False
+    """Whether its periods came from headers."""
+    sheets: NDArray[np.str_] | None = None
+    """Each row's sheet, in a table gathered from several."""
+    overlong: tuple[int, ...] = ()
+    """Lines with more cells than the header, whose values may have slipped sideways."""
+    uneven: tuple[int, ...] = ()
+    """Lines that end early or late without losing a value."""
+    notices: tuple[str, ...] = field(default=())
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    @property
+    def name(self) -> str:
+        return f"{self.file}, sheet {self.sheet}" if self.sheet else self.file
+
+    @property
+    def headers(self) -> list[str]:
+        return [column.header for column in self.columns]
+
+    def take(self, rows: Positions) -> "Table":
+        picked = as_slice(rows)
+        return replace(
+            self,
+            columns=[column.take(picked) for column in self.columns],
+            lines=self.lines[picked],
+            sheets=None if self.sheets is None else self.sheets[picked],
+        )
+
+
+def distinct_headers(headers: Sequence[str]) -> list[str]:
+    """Headers on one line each, with a name for blank ones and a number on repeated ones."""
+    taken: dict[str, None] = {}
+    for position, header in enumerate(headers, 1):
+        stem = name = " ".join(header.split()) or f"Column {position}"
+        copy = 1
+        while name in taken:
+            copy += 1
+            name = f"{stem} ({copy})"
+        taken[name] = None
+    return list(taken)
+
+
+class _Row:
+    """What a row near the top is made of."""
+
+    def __init__(self, cells: list[Cell], knows: Knows) -> None:
+        self.texts = [cell_text(cell) for cell in cells]
+        self.periods = {i for i, text in enumerate(self.texts) if text and is_period(text)}
+        self.values = self.periods | {i for i, cell in enumerate(cells) if looks_numeric(cell)}
+        self.filled = {i for i, text in enumerate(self.texts) if text}
+        self.words = {i for i in self.filled - self.values if self.texts[i].lower() not in MISSING}
+        self.known = sum(knows(self.texts[i]) for i in self.words)
+        self.distinct = len({self.texts[i] for i in self.filled})
+
+    @property
+    def is_units(self) -> bool:
+        units = sum(is_unit(self.texts[i]) for i in self.words)
+        amounts = [i for i in self.values if not is_unit(self.texts[i])]
+        return not amounts and units > len(self.words) / 2 and self.known < len(self.words) / 2
+
+    @property
+    def is_periods(self) -> bool:
+        return len(self.periods) >= 2 and self.periods == self.values
+
+    @property
+    def is_numbering(self) -> bool:
+        texts = list(filter(None, self.texts))
+        return len(texts) > 3 and texts == [str(number) for number in range(len(texts))]
+
+
+def _header_row(rows: list[_Row]) -> int | None:
+    width = median(len(row.filled) for row in rows[len(rows) // 2 :])
+    wide = [i for i, row in enumerate(rows) if len(row.filled) > width / 2 or row.known > 2]
+    named = [i for i in wide if rows[i].known >= 2 and rows[i].known >= len(rows[i].values) / 2]
+    usual = median(len(row.values) for row in rows[len(rows) // 2 :])
+    data = [i for i in wide if len(rows[i].values) >= max(usual / 2, 1) and i not in named]
+    first = data[0] if data else len(rows)
+    if data and rows[first].is_numbering:
+        return first
+    # Export details above the header can pass for data, so known names count anywhere.
+    above = [i for i in named if i < first] or named[:1]
+    above = above or [i for i in wide if i < first and not rows[i].is_units]
+    if not data and not named:
+        above = above[:1]
+    return max(above, key=lambda i: (rows[i].known, rows[i].distinct), default=None)
+
+
+def _header_block(rows: list[_Row], main: int) -> range:
+    """The rows around the main header that also describe the columns."""
+    numeric = set().union(*(row.values for row in rows[main + 1 :]))
+    named = rows[main]
+    merged = named.distinct < len(named.filled | numeric) - 1
+
+    def describes(row: _Row) -> bool:
+        worded = not row.values and len(row.words & numeric) > len(numeric) / 2 > 0
+        return row.is_units or worded or (merged and row.is_periods)
+
+    start, stop = main, main + 1
+    while start > 0 and main - start < 3 and len(rows[start - 1].filled) > 1:
+        if rows[start - 1].values and not (merged and rows[start - 1].is_periods):
+            break
+        start -= 1
+    while stop < len(rows) and stop - main <= 4 and describes(rows[stop]):
+        merged &= not rows[stop].is_periods
+        stop += 1
+    return range(start, stop)
+
+
+def _carried(texts: list[str]) -> list[str]:
+    """A merged cell holds its text only in its first column."""
+    carried = list(texts)
+    for index in range(1, len(carried)):
+        carried[index] = carried[index] or carried[index - 1]
+    return carried
+
+
+def _headers(named: _Row, others: list[_Row]) -> list[str]:
+    headers = list(named.texts)
+    if dated := next((row for row in others if row.is_periods), None):
+        names, periods = _carried(headers), _carried(dated.texts)
+        spread = len(dated.periods) < len(named.filled) - 2
+        for index, name in enumerate(names):
+            repeated = spread and names.count(name) > 1 and is_period(periods[index])
+            if index in dated.periods or repeated:
+                headers[index] = f"{name} {periods[index]}"
+    for row in reversed(others):
+        if not row.is_units:
+            headers = [header or text for header, text in zip(headers, row.texts, strict=True)]
+    return headers
+
+
+def find_table(grid: Grid, knows: Knows) -> Table:
+    """The table of a grid, without blank rows and without blank columns that have no header."""
+    length = len(grid.lines)
+    filled = np.delete(np.arange(length), blank_rows(grid.columns, length))
+    table = Table(grid.file, grid.sheet, grid.columns, grid.lines, grid.title, grid.decimal)
+    table = replace(table, notices=grid.notices)
+    if len(filled) and not grid.has_headers:
+        head = grid.rows(slice(0, filled[:_HEAD_ROWS][-1] + 1))
+        rows = [_Row(head[position], knows) for position in filled[:_HEAD_ROWS]]
+        table, start = _with_headers(table, rows, grid, filled)
+        filled = filled[start:]
+    table = table.take(filled)
+    kept = [column for column in table.columns if column.header or not column.is_empty()]
+    headers = distinct_headers([column.header for column in kept])
+    return replace(table, columns=[replace(c, header=h) for c, h in zip(kept, headers, strict=True)])
+
+
+def _with_headers(
+    table: Table, rows: list[_Row], grid: Grid, filled: Positions
+) -> tuple[Table, int]:
+    """The table with its headers, and the place in `filled` at which its data starts."""
+    main = _header_row(rows)
+    if main is None:
+        width = max(len(row.filled) for row in rows)
+        start = next(i for i, row in enumerate(rows) if len(row.filled) > width / 2)
+        notice = f"{table.name} has no header row, so its columns are numbered."
+        table = replace(table, has_headers=False, notices=(*table.notices, notice))
+        return _with_ragged(table, grid, filled[start:], grid.width), start
+    block = _header_block(rows, main)
+    others = [rows[index] for index in block if index != main]
+    headers = _headers(rows[main], others)
+    width = grid.ragged.get(int(grid.lines[filled[main]]), grid.width)
+    if width == grid.width - 1 and not grid.columns[width].take(filled[block.stop :]).is_empty():
+        # R writes row names without a header cell for them.
+        first = grid.columns[0].take(filled[block.stop :]).strings()
+        if first.tolist() == [str(number + 1) for number in range(len(first))]:
+            headers, width = ["", *headers[:-1]], grid.width
+    columns = [
+        replace(column, header=header, also=tuple(row.texts[index] for row in others))
+        for index, (column, header) in enumerate(zip(grid.columns, headers, strict=True))
+    ]
+    notices = table.notices
+    if block.stop > 1 and block.stop < len(filled):
+        line = grid.lines[filled[block.stop]]
+        notices += (f"In {table.name} the data starts in row {line}, below titles and headers.",)
+    table = replace(table, columns=columns, notices=notices)
+    return _with_ragged(table, grid, filled[block.stop :], width), block.stop
+
+
+def _with_ragged(table: Table, grid: Grid, body: Positions, width: int) -> Table:
+    if not grid.ragged or not len(body):
+        return table
+    beyond = np.ones(len(grid.lines), bool)
+    beyond[blank_rows(grid.columns[width:], len(grid.lines))] = False
+    lines = grid.lines[body]
+    uneven = np.isin(lines, list(grid.ragged)) & ~beyond[body]
+    return replace(
+        table,
+        columns=table.columns[:width],
+        overlong=tuple(lines[beyond[body]].tolist()),
+        uneven=tuple(lines[uneven].tolist()),
+    )

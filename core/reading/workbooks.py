@@ -1,0 +1,130 @@
+"""Workbooks: xlsx, xls, xlsb and ods."""
+
+import io
+import posixpath
+import re
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import Any
+from xml.etree import ElementTree
+
+from python_calamine import (
+    CalamineError,
+    CalamineWorkbook,
+    PasswordError,
+    SheetTypeEnum,
+    SheetVisibleEnum,
+)
+
+from core.errors import InputError
+from core.reading import limits
+from core.reading.cells import Grid
+
+_ADDRESS = re.compile(rb'\br="([A-Z]+)(\d+)"')
+_ERROR_CELL = re.compile(rb'<c ([^>]*\bt="e"[^>]*)>(?:<f[^>]*/>|<f.*?</f>)?(?:<v>([^<]*))?')
+_UNSAVED_FORMULA = re.compile(rb'<c ((?:(?!t="str")[^>])*)><f[^>]*>([^<]*)</f>(?:<v ?/>|<v></v>)?</c>')
+_FILLED_CELL = re.compile(rb'<c [^>]*?\br="([A-Z]+)(\d+)"[^>]*(?<!/)>')
+_DIMENSION = re.compile(rb'<dimension ref="[A-Z]+\d+:([A-Z]+)(\d+)"')
+
+
+def read_workbook(name: str, content: bytes, only: str | None = None) -> list[Grid]:
+    """Every visible sheet, or the one that is asked for."""
+    try:
+        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+        sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
+        if only is None:
+            chosen = [sheet.name for sheet in sheets if sheet.visible == SheetVisibleEnum.Visible]
+        elif not (chosen := [s.name for s in sheets if s.name.casefold() == only.casefold()]):
+            names = ", ".join(sheet.name for sheet in sheets)
+            raise InputError(f"{name} has no sheet '{only}'.", f"Choose one of: {names}.")
+        package = _Package(content)
+        return [_grid(name, book, sheet, package) for sheet in chosen]
+    except PasswordError:
+        raise InputError(f"{name} is locked by a password.", "Save a copy without it.") from None
+    except (CalamineError, zipfile.BadZipFile, zlib.error, ElementTree.ParseError) as error:
+        raise InputError(
+            f"{name} is damaged, or is no workbook ({error}).", "Open it in Excel and save it again."
+        ) from None
+
+
+def _grid(name: str, book: CalamineWorkbook, sheet: str, package: "_Package") -> Grid:
+    xml = package.sheet(sheet)
+    _check_extent(f"{name}, sheet {sheet},", xml)
+    cells = book.get_sheet_by_name(sheet)
+    limits.check_shape(f"{name}, sheet {sheet},", cells.height, cells.width, limits.MAX_SHEET_CELLS)
+    rows: list[list[Any]] = cells.to_python()
+    top, left = cells.start or (0, 0)
+    for attributes, text in package.lost_cells(xml):
+        if address := _ADDRESS.search(attributes):
+            row, column = int(address[2]) - 1 - top, _column_number(address[1]) - 1 - left
+            if 0 <= row < len(rows) and 0 <= column < len(rows[row]):
+                rows[row][column] = text
+    return Grid.of(name, sheet, rows, top + 1)
+
+
+def _column_number(letters: bytes) -> int:
+    return sum((letter - 64) * 26**place for place, letter in enumerate(reversed(letters)))
+
+
+def _check_extent(name: str, xml: bytes) -> None:
+    """One stray cell far from the table would make the reader allocate everything between."""
+    stated = _DIMENSION.search(xml[:4000])
+    if stated and _column_number(stated[1]) * int(stated[2]) <= limits.MAX_SHEET_CELLS:
+        return
+    rows, letters = 0, {b"A"}
+    for cell in _FILLED_CELL.finditer(xml):
+        rows = max(rows, int(cell[2]))
+        letters.add(cell[1])
+    limits.check_shape(name, rows, max(map(_column_number, letters)), limits.MAX_SHEET_CELLS)
+
+
+class _Package:
+    """The XML of an xlsx file, for what the workbook reader drops. Other formats have none."""
+
+    def __init__(self, content: bytes) -> None:
+        self._paths: dict[str, str] = {}
+        self._zero_styles: dict[int, int] = {}
+        if content.startswith(b"PK"):
+            self._archive = zipfile.ZipFile(io.BytesIO(content))
+            with suppress(KeyError):
+                self._find_sheets()
+                self._find_zero_styles()
+
+    def _part(self, path: str) -> ElementTree.Element:
+        return ElementTree.fromstring(self._archive.read(path))
+
+    def _find_sheets(self) -> None:
+        links = self._part("xl/_rels/workbook.xml.rels")
+        targets = {link.get("Id"): link.get("Target", "") for link in links}
+        for sheet in self._part("xl/workbook.xml").iterfind(".//{*}sheet"):
+            link = next((value for key, value in sheet.items() if key.endswith("}id")), None)
+            self._paths[sheet.get("name", "")] = posixpath.join("xl", targets[link]).lstrip("/")
+
+    def _find_zero_styles(self) -> None:
+        """Formats such as 000000, with which Excel shows the leading zeros of an id."""
+        styles = self._part("xl/styles.xml")
+        codes = {f.get("numFmtId"): f.get("formatCode", "") for f in styles.iterfind(".//{*}numFmt")}
+        for index, style in enumerate(styles.iterfind("{*}cellXfs/{*}xf")):
+            if re.fullmatch("00+", code := codes.get(style.get("numFmtId"), "")):
+                self._zero_styles[index] = len(code)
+
+    def sheet(self, name: str) -> bytes:
+        try:
+            return self._archive.read(self._paths[name]) if name in self._paths else b""
+        except KeyError:
+            return b""
+
+    def lost_cells(self, xml: bytes) -> Iterator[tuple[bytes, str]]:
+        """The attributes and text of errors, of formulas never calculated, and of padded ids."""
+        if b't="e"' in xml:
+            for attributes, text in _ERROR_CELL.findall(xml):
+                yield attributes, text.decode() or "#N/A"
+        if b"</f>" in xml:
+            for attributes, formula in _UNSAVED_FORMULA.findall(xml):
+                yield attributes, "=" + formula.decode()
+        for style, digits in self._zero_styles.items():
+            padded = rb'<c ((?:(?!t="s")[^>])*\bs="%d"(?: t="n")?)><v>(\d+)</v>' % style
+            for attributes, number in re.findall(padded, xml):
+                yield attributes, number.decode().zfill(digits)
