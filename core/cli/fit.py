@@ -3,7 +3,7 @@
 import json
 from contextlib import suppress
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
@@ -36,28 +36,31 @@ def fit(
     default_rate: Annotated[
         float | None, typer.Option(help="The long-run default rate, as a fraction such as 0.02.")
     ] = None,
-    scale: Annotated[str, typer.Option(help="letters or haerdle2007.")] = "letters",
+    scale: Annotated[str, typer.Option(help="letters, haerdle2007 or a scale file.")] = "letters",
+    gaps: Annotated[
+        Literal["median", "earlier-years", "neighbouring-years"],
+        typer.Option(help="What fills a missing ratio."),
+    ] = "median",
     seed: Annotated[int, typer.Option(min=0, help="Seed of every random choice.")] = 0,
 ) -> None:
     """Fit a rating model, and report its out-of-sample accuracy."""
     from core.rating.fitting import fit_model
-    from core.rating.scales import SCALES
+    from core.rating.scale_files import named_scale
     from core.rating.spec import ModelSpec
     from core.storage.model_file import save_model
 
-    if scale not in SCALES:
-        raise InputError(f"There is no scale '{scale}'.", f"Choose from {', '.join(SCALES)}.")
+    rating_scale = named_scale(scale)
     named = {"r": r, "c": c, "preparation": preparation}
     settings = _settings(setting or []) | {k: v for k, v in named.items() if v is not None}
     spec = _with_rate(
-        ModelSpec(model=model, preset=preset, settings=settings, seed=seed), default_rate
+        ModelSpec(model=model, preset=preset, settings=settings, gaps=gaps, seed=seed), default_rate
     )
     spec.scorer(1)  # a misspelt name should not wait for a large file to be read
     statements = load(files, reading)
     asked = _variables(variables, list(statements.variables.columns))
     with progress_bar() as progress:
         fitted = fit_model(
-            statements, spec.model_copy(update={"variables": asked}), SCALES[scale], progress
+            statements, spec.model_copy(update={"variables": asked}), rating_scale, progress
         )
     save_model(fitted, output)
     typer.echo(_summary(fitted, output))

@@ -10,7 +10,8 @@ from core.formatting import counted, listed
 from core.metrics.discrimination import Estimate, ar_difference
 from core.progress import Progress, silent, stage
 from core.rating.development import Development, fingerprints, variable_quantiles
-from core.rating.model import MOST_GAPS, RatingModel, calibration_for, steady_variables
+from core.rating.gaps import MOST_GAPS, learn_gap_filling
+from core.rating.model import RatingModel, calibration_for, steady_variables
 from core.rating.scales import DEFAULT_SCALE, RatingScale
 from core.rating.spec import ModelSpec
 from core.resampling.evaluation import (
@@ -110,7 +111,9 @@ def fit_model(
     if needed := spec.scorer(len(variables)).required_variables(statements.variables.columns):
         variables = needed
     training = training_statements(statements, variables)
-    sample = as_sample(training, variables)
+    sample = reported = as_sample(training, variables)
+    if filling := learn_gap_filling(spec.gaps, sample.X, training.rows):
+        sample = sample._replace(X=filling.fill(sample.X, training.rows, statements))
     scorer, standard = spec.scorer(len(variables)).fit_and_cross_validate(
         sample, spec.seed, stage(progress, 0, 0.85)
     )
@@ -136,8 +139,8 @@ def fit_model(
         defaults=sample.y,
         held_out_scores=Yardstick.of(fitted_scores).restore(standard),
         fitted_scores=fitted_scores,
-        quantiles=variable_quantiles(sample.X),
-        gap_shares=sample.X.isna().mean().to_numpy(),
+        quantiles=variable_quantiles(reported.X),
+        gap_shares=reported.X.isna().mean().to_numpy(),
         fingerprints=np.sort(marks),
     )
     calibration = calibration_for(development, spec.calibration_spec())
@@ -150,6 +153,7 @@ def fit_model(
         development,
         statements.options,
         statements.horizon_months,
+        filling,
     )
 
 

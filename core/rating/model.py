@@ -12,6 +12,7 @@ from core.errors import InputError
 from core.formatting import format_setting, listed
 from core.rating.calibration import Calibration, calibrate
 from core.rating.development import QUANTILE_LEVELS, Development, fingerprints
+from core.rating.gaps import LOOK_AHEAD_WARNING, MOST_GAPS, GapFilling
 from core.rating.scales import RatingScale
 from core.rating.spec import CalibrationSpec, ModelSpec
 from core.scorers.base import Scorer
@@ -21,8 +22,6 @@ from core.statements.statements import Statements, Variable
 
 Floats = NDArray[np.float64]
 
-MOST_GAPS = 0.75
-"""A statement that lacks a greater share of the model's variables gets no rating."""
 GROWTH_GROUP = "Dynamics"
 
 
@@ -38,6 +37,7 @@ class RatingModel:
     development: Development
     read_options: ReadOptions
     horizon_months: int
+    gap_filling: GapFilling | None = None
     key: str = field(default_factory=lambda: uuid.uuid4().hex, init=False)
     """Tells this object from any other in a cache. It is not saved."""
 
@@ -76,6 +76,8 @@ class RatingModel:
                 "which looks like a balanced sample. Set the long-run default rate, or every PD "
                 "will be too high."
             )
+        if self.gap_filling and self.gap_filling.looks_ahead:
+            found.append(LOOK_AHEAD_WARNING)
         return found + list(filter(None, [self.scale.horizon_notice(self.horizon_months)]))
 
     def absent_variables(self, statements: Statements) -> list[str]:
@@ -88,8 +90,14 @@ class RatingModel:
             and not (computed and variable.group == GROWTH_GROUP)
         ]
 
-    def predictors(self, statements: Statements, allow_absent: bool = False) -> pd.DataFrame:
-        """The model's variables for each statement. With `allow_absent`, absent ones are gaps."""
+    def predictors(
+        self, statements: Statements, allow_absent: bool = False, history: Statements | None = None
+    ) -> pd.DataFrame:
+        """The model's variables for each statement. With `allow_absent`, absent ones are gaps.
+
+        Where `statements` are part of a file, pass the whole file as `history`: a model that fills
+        gaps from other years looks for them there.
+        """
         absent = self.absent_variables(statements)
         if absent and not allow_absent:
             titles = [v.title for v in self.descriptions if v.name in absent]
@@ -98,7 +106,10 @@ class RatingModel:
                 "Add these columns or the items that they are computed from, correct the column "
                 "roles, or fit a model without them.",
             )
-        return statements.variables.reindex(columns=self.variables)
+        X = statements.variables.reindex(columns=self.variables)
+        if self.gap_filling is None:
+            return X
+        return self.gap_filling.fill(X, statements.rows, statements if history is None else history)
 
     def assess(self, X: pd.DataFrame) -> pd.DataFrame:
         """`score`, `pd`, `rating` and `note` for each row of the model's variables."""
@@ -119,6 +130,9 @@ class RatingModel:
     def rate(self, statements: Statements, allow_absent: bool = False) -> pd.DataFrame:
         """`id`, `period`, `score`, `pd`, `rating` and `note` for each statement, in order."""
         assessed = self.assess(self.predictors(statements, allow_absent))
+        if self.gap_filling is not None:
+            gaps = statements.variables.reindex(columns=self.variables).isna().to_numpy()
+            assessed["note"] = _gap_notes(gaps, self.variables, "Gaps filled in")
         return pd.concat([statements.rows[["id", "period"]], assessed], axis=1)
 
     def trained_on(self, statements: Statements) -> NDArray[np.bool_]:
@@ -153,7 +167,9 @@ def steady_variables(descriptions: Sequence[Variable]) -> list[str]:
     return steady or [variable.name for variable in descriptions]
 
 
-def _gap_notes(gaps: NDArray[np.bool_], names: list[str]) -> pd.api.extensions.ExtensionArray:
+def _gap_notes(
+    gaps: NDArray[np.bool_], names: list[str], treatment: str = "Rated without"
+) -> pd.api.extensions.ExtensionArray:
     """One note per row, written once per pattern of gaps."""
     packed = np.ascontiguousarray(np.packbits(gaps, axis=1))
     pattern = pd.util.hash_pandas_object(pd.DataFrame(packed), index=False).to_numpy()
@@ -165,5 +181,5 @@ def _gap_notes(gaps: NDArray[np.bool_], names: list[str]) -> pd.api.extensions.E
         if row.mean() > MOST_GAPS:
             notes.append(f"Not rated: {share} missing.")
         else:
-            notes.append(f"Rated without {listed(missing)} ({share})." if missing else "")
+            notes.append(f"{treatment} {listed(missing)} ({share})." if missing else "")
     return pd.array(notes, dtype="str").take(codes)

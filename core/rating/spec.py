@@ -6,6 +6,7 @@ from typing import Any, Literal
 from pydantic import BaseModel, ConfigDict, Field
 
 from core.errors import InputError
+from core.rating.gaps import GapRule
 from core.scorers.base import Scorer
 from core.scorers.registry import make_scorer
 
@@ -39,6 +40,8 @@ class ModelSpec(BaseModel):
     """Empty for all that are usable."""
     settings: dict[str, Any] = {}
     """Parameters of the scorer, such as r and c."""
+    gaps: GapRule = "median"
+    """What stands in for a missing ratio: a key of `GAP_RULES`."""
     calibration: CalibrationSpec | None = None
     """None for the preset's way, or else the default one."""
     seed: int = Field(0, ge=0)

@@ -11,6 +11,7 @@ from pydantic import BaseModel
 from core.metrics.discrimination import Estimate
 from core.rating.calibration import Calibration
 from core.rating.development import Development
+from core.rating.gaps import GapFilling
 from core.rating.model import RatingModel
 from core.rating.scales import RatingScale
 from core.rating.spec import ModelSpec
@@ -23,6 +24,7 @@ _RECORDS: dict[str, Any] = {
     "calibration": Calibration,
     "development": Development,
     "estimate": Estimate,
+    "gap-filling": GapFilling,
     "model": RatingModel,
     "read-options": ReadOptions,
     "scale": RatingScale,
