@@ -27,6 +27,10 @@ class AdditiveProbit(Probit):
     def __init__(self, bandwidth: float = 0.08) -> None:
         self.bandwidth = bandwidth
 
+    def own_directions(self) -> Floats:
+        """A curve already points toward default, so every weight should be positive."""
+        return np.ones(len(self.variables_))
+
     def _fit_raw(self, sample: Sample) -> None:
         check_range("bandwidth", self.bandwidth, 0.005, 1)
         X = sample.X.to_numpy(np.float64)

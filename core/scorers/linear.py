@@ -1,13 +1,17 @@
 """What the linear scorers share, and their fit by maximum likelihood."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from core.formatting import listed
 from core.scorers.base import Flags, Floats, Scorer
 from core.scorers.columns import column_faults, fault_remarks, inflation_factors
 from core.scorers.kernels import whitening
 from core.scorers.newton import Loss, Problem, minimise
+from core.statements.ratios import RATIOS
 
+PLAIN_ASSOCIATION = 3.3
+"""In standard errors; noise gets this far in one ratio of a thousand."""
 SEPARATION_RIDGE = 1 / 2.5**2
 """A normal prior with a standard deviation of 2.5 on each whitened coefficient."""
 
@@ -16,20 +20,41 @@ class LinearScorer(Scorer):
     """The score is `intercept_` plus the prepared ratios times `coefficients_`.
 
     `errors_` holds the standard errors, the intercept's first; NaN where there is none.
-    `deviations_` and `inflation_` hold each prepared ratio's standard deviation and VIF.
+    `deviations_` and `inflation_` hold each prepared ratio's standard deviation and VIF, and
+    `associations_` its correlation with the default flag, in standard errors.
     """
 
     coefficients_: Floats
     intercept_: float
 
     def remarks(self) -> list[str]:
-        return fault_remarks(self.faults_)
+        found = fault_remarks(self.faults_)
+        if contrary := [self.variables_[j] for j in np.flatnonzero(self.contrary_signs())]:
+            found.append(
+                f"The sign contradicts the ratio's own direction for {listed(contrary)}. "
+                "Correlated ratios usually cause this: try fewer."
+            )
+        return found
+
+    def own_directions(self) -> Floats:
+        """+1 where more of a ratio is riskier, -1 where it is safer, 0 where that is open.
+
+        The catalogue settles it where it can; otherwise the ratio's plain link with default.
+        """
+        seen = np.sign(self.associations_) * (np.abs(self.associations_) > PLAIN_ASSOCIATION)
+        known = [RATIOS[n].variable.direction if n in RATIOS else 0 for n in self.variables_]
+        return np.where(known, known, seen)
+
+    def contrary_signs(self) -> NDArray[np.bool_]:
+        return (self.coefficients_ * self.own_directions() < 0) & np.isfinite(self.inflation_)
 
     def _examine(self, Z: Floats, y: Flags) -> tuple[Floats, Floats]:
         """Note what the columns are like, and return their `whitening`."""
         mean, to_white = whitening(Z)
         self.deviations_ = Z.std(0)
         self.inflation_ = inflation_factors(self.deviations_, to_white)
+        excess = (Z[y == 1].mean(0) - mean) * np.sqrt(y.sum() / (1 - y.mean()))
+        self.associations_ = excess / np.where(np.isnan(self.inflation_), np.inf, self.deviations_)
         self.faults_ = column_faults(Z, y, self.variables_, self.inflation_)
         return mean, to_white
 

@@ -5,6 +5,7 @@ import pandas as pd
 from numpy.typing import NDArray
 from scipy.special import betaincinv
 
+from core.rating.book import Book
 from core.rating.calibration import population_weights
 from core.rating.model import RatingModel
 
@@ -12,6 +13,7 @@ Floats = NDArray[np.float64]
 
 COLLATERAL_PD = 0.001
 MOST_BINS = 14
+STEP_POINTS = 600
 
 
 def observed_rates(model: RatingModel) -> pd.DataFrame:
@@ -49,3 +51,50 @@ def observed_rates(model: RatingModel) -> pd.DataFrame:
 
 def _with_odds(rates: Floats, factor: float) -> Floats:
     return factor * rates / (factor * rates + 1 - rates)
+
+
+def calibration_steps(model: RatingModel) -> pd.DataFrame:
+    """Each step from flags to PDs, along the statements from the safest to the riskiest.
+
+    The last two columns add up the PDs and the flags, as shares of all the defaults. The PDs are
+    first moved back to the sample's default rate, if a long-run rate is set.
+    """
+    curve, y = model.calibration, model.development.defaults
+    weights = population_weights(y, model.spec.calibration_spec().long_run_rate)
+    expected = curve.counts * _with_odds(curve.pds, weights[y == 0][0] / weights[y == 1][0])
+    table = pd.DataFrame(
+        {
+            "Rank": (curve.counts.cumsum() - curve.counts / 2) / len(y),
+            "Score": curve.scores,
+            "Smoothed": curve.smoothed,
+            "After PAV": curve.monotone,
+            "PD": curve.pds,
+            "Cumulative PD": expected.cumsum() / y.sum(),
+            "Cumulative defaults": curve.defaults.cumsum() / y.sum(),
+        }
+    )
+    return table.iloc[_spread(len(table), STEP_POINTS)].reset_index(drop=True)
+
+
+def ranked_flags(model: RatingModel) -> tuple[Floats, Floats]:
+    """The ranks, from 0 to 1, of solvent and of defaulted statements, thinned for drawing."""
+    record = model.development
+    held_out = model.calibration.method == "local-logistic"
+    flags = record.defaults[
+        np.argsort(record.held_out_scores if held_out else record.fitted_scores)
+    ]
+    solvent, defaulted = ((np.flatnonzero(flags == flag) + 0.5) / len(flags) for flag in (0, 1))
+    return (
+        solvent[_spread(len(solvent), STEP_POINTS)],
+        defaulted[_spread(len(defaulted), STEP_POINTS)],
+    )
+
+
+def _spread(length: int, most: int) -> NDArray[np.intp]:
+    return np.linspace(0, length - 1, min(length, most)).round().astype(np.intp)
+
+
+def under_collateral_bound(book: Book) -> tuple[int, int]:
+    """How many firms have a PD under 0.1% on their latest statement, and how many are rated."""
+    pds = book.ratings["pd"].to_numpy()[book.latest]
+    return int(np.sum(pds < COLLATERAL_PD)), int(np.sum(~np.isnan(pds)))

@@ -1,0 +1,88 @@
+"""From score to PD to class."""
+
+import streamlit as st
+
+from core.charts.calibration import score_to_pd_chart
+from core.charts.calibration_steps import cumulative_chart, steps_chart
+from core.formatting import counted, format_pd
+from core.rating.book import FEW_CLASS_DEFAULTS, class_reliability, rate_book
+from core.reports.tables import Formats
+from core.studies.calibration import calibration_steps, under_collateral_bound
+from pages.widgets import controls, terms
+from pages.widgets.calibration_form import long_run_rate_control, method_controls
+from pages.widgets.display import headline, show_chart, show_table, show_warnings
+from pages.widgets.jobs import compute
+from pages.widgets.scale import choose_scale
+from pages.widgets.scale_editor import derive_scale, edit_scale
+from pages.widgets.session import current_project
+from pages.widgets.state import require_model, require_statements
+
+VIEWS = {
+    "classes": "PDs and classes",
+    "steps": "Steps and method",
+    "edit": "Own scale",
+    "external": "External ratings",
+}
+RATES = ("Mean PD", "Held-out default rate", "95% from", "95% to", "Smoothed", "After PAV", "PD")
+FORMATS: Formats = {
+    **dict.fromkeys(RATES, "pd"),
+    **dict.fromkeys(("Rank", "Cumulative PD", "Cumulative defaults"), "percent"),
+    **dict.fromkeys(("Statements", "Defaults"), "count"),
+    "Score": "number",
+}
+
+st.title("Calibration")
+model = require_model()
+curve, statements = model.calibration, current_project().statements
+headline(
+    f"PDs run from {format_pd(curve.pds[0])} to {format_pd(curve.pds[-1])} over "
+    f"{model.horizon_months} months, around a default rate of {format_pd(model.average_pd)}."
+)
+show_warnings(model.warnings())
+left, right = st.columns(2)
+long_run_rate_control(model, left)
+choose_scale(model, right)
+view = controls.choose("View", VIEWS, "calibration.view", label_visibility="collapsed")
+
+if view == "classes":
+    chart, table = compute(
+        "calibration.classes",
+        model.key,
+        lambda _: (score_to_pd_chart(model), class_reliability(model)),
+    )
+    show_chart(chart)
+    show_table(table, "class-reliability", FORMATS)
+    st.caption(
+        "Each training statement is classed by a model that never saw its firm. The intervals "
+        f"are Jeffreys'. A class with fewer than {FEW_CLASS_DEFAULTS} defaults owes its PD "
+        "mostly to the curve.",
+        help=terms.PD,
+    )
+    if statements is not None and not model.absent_variables(statements):
+        safest, rated = compute(
+            "calibration.collateral",
+            (model.key, statements.digest),
+            lambda _: under_collateral_bound(rate_book(model, statements)),
+            "Rating",
+        )
+        st.markdown(
+            f"Firms with a PD under 0.1% on their latest statement: **{safest:,}** of {rated:,}.",
+            help="The 2007 paper counts these, as that was then the ECB's bound for collateral.",
+        )
+elif view == "steps":
+    method_controls(model)
+    steps, cumulative = compute(
+        "calibration.steps", model.key, lambda _: (steps_chart(model), cumulative_chart(model))
+    )
+    for figure, column in zip((steps, cumulative), st.columns([3, 2]), strict=True):
+        show_chart(figure, where=column)
+    st.caption(
+        f"The flags of {counted(model.development.statements, 'statement')} are smoothed into "
+        "a default rate. PAV (pool adjacent violators) levels every stretch where that rate "
+        "falls. The PD is the result, moved to the default rate where the method or you ask for it."
+    )
+    show_table(calibration_steps(model), "calibration-steps", FORMATS)
+elif view == "edit":
+    edit_scale(model)
+else:
+    derive_scale(model, require_statements())

@@ -1,0 +1,1 @@
+"""A fitted model from the inside: coefficients, distances, zones, the manifold."""

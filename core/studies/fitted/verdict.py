@@ -1,0 +1,20 @@
+"""A fitted model's accuracy in one sentence."""
+
+from core.formatting import format_ar
+from core.rating.model import RatingModel
+
+
+def accuracy_verdict(model: RatingModel) -> str:
+    """The out-of-sample AR, and whether its distance from Logit's is more than noise."""
+    record = model.development
+    gain, start = (
+        record.ar_over_logit,
+        f"{model.title} reaches an AR of {format_ar(record.ar.value)}",
+    )
+    if model.spec.model == "logit" and not model.spec.settings:
+        return f"{start} out of sample."
+    if gain.low > 0 or gain.high < 0:
+        side = "above" if gain.value > 0 else "below"
+        return f"{start} out of sample, {100 * abs(gain.value):.1f} points {side} Logit."
+    logit = format_ar(record.logit_ar.value)
+    return f"{start} out of sample, within noise of Logit's {logit}."
