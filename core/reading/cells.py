@@ -125,7 +125,7 @@ class Column:
         return filled if self.text is None else filled | mask(pc.is_valid(trimmed(self.text)))
 
     def is_empty(self) -> bool:
-        return not self.take(slice(50)).filled().any() and not self.filled().any()
+        return not self.first_texts(5) and not self.filled().any()
 
     def cells(self) -> list[Cell]:
         texts = [None] * len(self) if self.text is None else trimmed(self.text).to_pylist()
@@ -133,6 +133,14 @@ class Column:
             return list(texts)
         numbers = self.numbers.tolist()
         return [text if n != n else n for text, n in zip(texts, numbers, strict=True)]
+
+    def first_texts(self, count: int) -> list[str]:
+        """The filled ones among the first cells, as text."""
+        if self.numbers is None and self.text is not None:
+            return list(
+                filter(None, (t and t.strip(_BLANKS) for t in self.text[:count].to_pylist()))
+            )
+        return [cell_text(cell) for cell in self.take(slice(count)).cells() if cell is not None]
 
     def sample(self, size: int = 300) -> "Column":
         """Runs of cells from all along the column."""

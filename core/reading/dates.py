@@ -25,12 +25,15 @@ _MONTH_NAMES = (
     "oct october okt oktober octobre|nov november novembre|dec december dez dezember déc décembre"
 )
 _MONTHS = {
-    name: number for number, names in enumerate(_MONTH_NAMES.split("|"), 1) for name in names.split()
+    name: number
+    for number, names in enumerate(_MONTH_NAMES.split("|"), 1)
+    for name in names.split()
 }
 _EXCEL_EPOCH = dt.date(1899, 12, 30)
 _TIME = re.compile(r"[t :]\d{1,2}:\d\d(:\d\d(\.\d+)?)? ?([ap]m)? ?(z|utc|[+-]\d\d:?\d\d)?$")
 _LEAD = re.compile(r"^(as (at|of)|(fiscal |financial )?year( end(ed|ing))?|geschäftsjahr|per|zum) ")
 _THREE_PARTS = re.compile(r"(\d{1,2})([./ -]) ?(\d{1,2})\2 ?(\d{4}|\d\d)")
+_AMOUNT = re.compile(r"-.*|\d{1,3}|\d{5,6}([.,]\d+)?|\d[,. ']\d{3}.*|\d+[.,]\d+")
 _TWO_YEARS = re.compile(r"(?:fy|gj)? ?(\d{4}) ?[/-] ?(\d{4}|\d\d)")
 
 
@@ -128,7 +131,7 @@ def parse_period(text: str, order: str = DAY_FIRST) -> Period | None:
 
 def is_period(text: str) -> bool:
     """Whether text is plainly a period. Serial dates are left out: any amount looks like one."""
-    if len(text) > 40 or re.fullmatch(r"\d{5,6}([.,]\d+)?|\d[,. ']\d{3}.*|\d+\.\d+", text):
+    if len(text) > 40 or _AMOUNT.fullmatch(text):
         return False
     return bool(parse_period(text) or parse_period(text, MONTH_FIRST))
 
@@ -163,7 +166,11 @@ def date_orders(file: str, columns: Sequence[Column]) -> list[str]:
                 f"'{doubtful}' in column '{column.header}' of {file} can be read in two ways, "
                 "and no other date in the file shows whether the day or the month comes first.",
                 "date_order",
-                {order: f"it means {p.end.day} {p.end:%B %Y}" for order, p in readings.items() if p},
+                {
+                    order: f"it means {p.end.day} {p.end:%B %Y}"
+                    for order, p in readings.items()
+                    if p
+                },
             )
     return [order or usual or DAY_FIRST for order, _ in evidence]
 

@@ -49,7 +49,9 @@ def _separator(sample: str) -> str:
     if not reach[best] or reach[best] < 0.6 * reach[","] or comma_fits_better:
         best = ","
     words = _rows(sample, " ")
-    figures = [sum(looks_numeric(cell) for row in r[:30] for cell in row) for r in (words, rows[best])]
+    figures = [
+        sum(looks_numeric(cell) for row in r[:30] for cell in row) for r in (words, rows[best])
+    ]
     by_spaces = reach[best] < len(rows[best]) and figures[0] > figures[1]
     return " " if by_spaces and (best == "," or reach[best] < len(rows[best]) / 2) else best
 

@@ -67,7 +67,9 @@ def _is_chinese(content: bytes) -> bool:
     if not _decodes(content, "gb18030"):
         return False
     start = re.search(rb"[\x80-\xff]", content)
-    text = content[max(start.start() - 1, 0) if start else 0 :][:200_000].decode("gb18030", "ignore")
+    text = content[max(start.start() - 1, 0) if start else 0 :][:200_000].decode(
+        "gb18030", "ignore"
+    )
     wide = "".join(re.findall(r"[^\x00-\x7f]", text))
     common = len(wide.encode("gb2312", "ignore")) / 2
     embedded = len(re.findall(r"[A-Za-z][^\x00-\x7f][a-z]", text))

@@ -2,7 +2,8 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pyarrow as pa
@@ -22,11 +23,13 @@ CURRENCIES = (
     "zar krw twd try aed sar thb idr myr"
 ).split()
 
+_USUAL_MARKS = pa.array(["?", "NA", "N/A", "n/a", "n.a.", "NULL", "null", "-", "."])
 _ERROR = r"^(#[^0-9]\S*|#+|Err:\d+|=.*)$"
 _INFINITE = r"^[+-]?(inf|infinity|∞)$"
 _CURRENCY = r"(?i)(?:us|hk|nz|[acrs])?\$|[€£¥₹₩₽元]|zł|kč|(?:fr|rs|kr)\.?|" + "|".join(CURRENCIES)
 _AFFIXES = " +-()%x'"
 _TWO_WAYS = r"^[^0-9.,]*[1-9]\d{0,2}[.,]\d{3}[^0-9.,]*$"
+_PLAIN_DECIMAL = re.compile(r"^-?(0\.\d+|\d+\.(\d\d?|\d{4,}))$", re.M)
 _GROUP = {".": ",", ",": "."}
 
 
@@ -47,7 +50,18 @@ def looks_numeric(cell: Cell) -> bool:
     """A quick test for finding where a table starts. It reads nothing."""
     if not isinstance(cell, str):
         return cell is not None
-    return any(map(str.isdigit, cell)) and bool(_LOOSE.fullmatch(re.sub(_CURRENCY, "", cell)))
+    if not any(map(str.isdigit, cell)):
+        return False
+    return bool(_LOOSE.fullmatch(cell) or _LOOSE.fullmatch(re.sub(_CURRENCY, "", cell)))
+
+
+def without_missing(column: Column) -> Column:
+    """The column with its marks for missing made blank."""
+    if column.text is None:
+        return column
+    text = trimmed(column.text)
+    marked = pc.is_in(pc.utf8_lower(text), pa.array(MISSING))
+    return replace(column, text=pc.if_else(marked, pa.scalar(None, pa.string()), text))
 
 
 @dataclass(frozen=True)
@@ -93,17 +107,29 @@ def _written(text: pa.Array, decimal: str) -> Numbers:
     return Numbers(values, rest[~(infinite | error | missing)], rest[error])
 
 
+def _bare(text: pa.Array, decimal: str) -> NDArray[np.float64] | None:
+    """Most columns hold only bare numbers and gaps, which Arrow reads many times faster."""
+    if decimal == ",":
+        if pc.any(pc.match_substring(text, ".")).as_py():
+            return None
+        text = pc.replace_substring(text, ",", ".")
+    with suppress(pa.ArrowInvalid):
+        _cast(text[:50])  # Failing is slow, so it is tried on a few cells first.
+        return _cast(text)
+    with suppress(pa.ArrowInvalid):
+        text = pc.if_else(pc.is_in(text, _USUAL_MARKS), pa.scalar(None, pa.string()), text)
+        _cast(text[:50])
+        return _cast(text)
+    return None
+
+
 def parse_numbers(column: Column, decimal: str) -> Numbers:
     """Read a column under one decimal mark. A cell that does not fit it is never guessed."""
     none = np.empty(0, np.intp)
     if column.text is None:
         return Numbers(np.asarray(column.numbers), none, none)
-    try:
-        # Most files hold plain numbers, which Arrow reads many times faster.
-        read = Numbers(_cast(column.text), none, none) if decimal == "." else None
-    except pa.ArrowInvalid:
-        read = None
-    read = read or _written(column.text, decimal)
+    bare = _bare(column.text, decimal)
+    read = _written(column.text, decimal) if bare is None else Numbers(bare, none, none)
     if column.numbers is None:
         return read
     values = np.where(np.isnan(column.numbers), read.values, column.numbers)
@@ -113,7 +139,9 @@ def parse_numbers(column: Column, decimal: str) -> Numbers:
 def numeric_share(column: Column) -> float:
     """The share of numbers among a sample of the cells that hold a value; 1 if none does."""
     sample = column.sample()
-    if sample.text is not None and len(column) > len(sample) and sample.filled().sum() < 20:
+    if sample.text is None:
+        return 1.0
+    if len(column) > len(sample) and len(sample) - sample.text.null_count < 20:
         sample = column.take(np.flatnonzero(column.filled())[:300])
     shares = []
     for decimal in _GROUP:
@@ -136,7 +164,12 @@ def _own_mark(column: Column) -> tuple[str | None, str | None]:
     """The decimal mark that a column proves, or else one of its cells that can be read two ways."""
     if column.text is None:
         return None, None
-    votes = _votes(column.sample().text)
+    sample = column.sample().text
+    if _PLAIN_DECIMAL.search("\n".join(filter(None, sample[:60].to_pylist()))) and not (
+        pc.any(pc.match_substring(sample, ",")).as_py()
+    ):
+        return ".", None
+    votes = _votes(sample)
     if max(votes.values()) < 20 or min(votes.values()):
         marked = pc.or_(*(pc.match_substring(column.text, mark) for mark in _GROUP))
         text = column.text.filter(marked)

@@ -15,7 +15,7 @@ from core.reading.units import is_unit
 Knows = Callable[[str], bool]
 """Whether a text is a header that the caller understands."""
 
-_HEAD_ROWS = 80
+_HEAD_ROWS = 60
 
 
 @dataclass(frozen=True, eq=False)
@@ -176,7 +176,9 @@ def find_table(grid: Grid, knows: Knows) -> Table:
     table = table.take(filled)
     kept = [column for column in table.columns if column.header or not column.is_empty()]
     headers = distinct_headers([column.header for column in kept])
-    return replace(table, columns=[replace(c, header=h) for c, h in zip(kept, headers, strict=True)])
+    return replace(
+        table, columns=[replace(c, header=h) for c, h in zip(kept, headers, strict=True)]
+    )
 
 
 def _with_headers(

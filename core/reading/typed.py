@@ -54,7 +54,9 @@ def read_parquet(name: str, content: bytes) -> Grid:
             for array in file.read([header]).columns
         ]
     except (pa.ArrowException, OSError) as error:
-        raise InputError(f"{name} is a damaged Parquet file ({error}).", "Export it again.") from None
+        raise InputError(
+            f"{name} is a damaged Parquet file ({error}).", "Export it again."
+        ) from None
     return _grid(name, columns, file.metadata.num_rows)
 
 
@@ -84,7 +86,9 @@ def read_arff(name: str, content: bytes) -> Grid:
     quote = "'" if re.search(rb"(?m)(^|,)'", body) else '"'
     grid = split_lines(name, body, ",", len(headers), quote)
     above = head.count("\n")
-    wrong = [line for line in grid.ragged if line - 1 not in blank_rows(grid.columns, len(grid.lines))]
+    wrong = [
+        line for line in grid.ragged if line - 1 not in blank_rows(grid.columns, len(grid.lines))
+    ]
     if wrong:
         raise InputError(
             f"Line {wrong[0] + above:,} of {name} has {grid.ragged[wrong[0]]} values for "

@@ -18,7 +18,21 @@ _PERCENT = {"%", "pct", "percent", "prozent"}
 _FILLERS = {"in", "of", "单位", "人", "没有单位", "fte"}
 _ROW_WORDS = {
     *("unit", "units", "einheit", "text", "date", "year", "years", "number", "count", "ratio", "x"),
-    *("flag", "id", "days", "anzahl", "jahr", "datum", "yyyy", "n", "a", "none", "0", "1", "amount"),
+    *(
+        "flag",
+        "id",
+        "days",
+        "anzahl",
+        "jahr",
+        "datum",
+        "yyyy",
+        "n",
+        "a",
+        "none",
+        "0",
+        "1",
+        "amount",
+    ),
 }
 _WORD = re.compile(r"us\$|[$€£¥%]|[^\W_]+")
 

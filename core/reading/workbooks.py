@@ -24,7 +24,9 @@ from core.reading.cells import Grid
 
 _ADDRESS = re.compile(rb'\br="([A-Z]+)(\d+)"')
 _ERROR_CELL = re.compile(rb'<c ([^>]*\bt="e"[^>]*)>(?:<f[^>]*/>|<f.*?</f>)?(?:<v>([^<]*))?')
-_UNSAVED_FORMULA = re.compile(rb'<c ((?:(?!t="str")[^>])*)><f[^>]*>([^<]*)</f>(?:<v ?/>|<v></v>)?</c>')
+_UNSAVED_FORMULA = re.compile(
+    rb'<c ((?:(?!t="str")[^>])*)><f[^>]*>([^<]*)</f>(?:<v ?/>|<v></v>)?</c>'
+)
 _FILLED_CELL = re.compile(rb'<c [^>]*?\br="([A-Z]+)(\d+)"[^>]*(?<!/)>')
 _DIMENSION = re.compile(rb'<dimension ref="[A-Z]+\d+:([A-Z]+)(\d+)"')
 
@@ -45,7 +47,8 @@ def read_workbook(name: str, content: bytes, only: str | None = None) -> list[Gr
         raise InputError(f"{name} is locked by a password.", "Save a copy without it.") from None
     except (CalamineError, zipfile.BadZipFile, zlib.error, ElementTree.ParseError) as error:
         raise InputError(
-            f"{name} is damaged, or is no workbook ({error}).", "Open it in Excel and save it again."
+            f"{name} is damaged, or is no workbook ({error}).",
+            "Open it in Excel and save it again.",
         ) from None
 
 
@@ -105,7 +108,9 @@ class _Package:
     def _find_zero_styles(self) -> None:
         """Formats such as 000000, with which Excel shows the leading zeros of an id."""
         styles = self._part("xl/styles.xml")
-        codes = {f.get("numFmtId"): f.get("formatCode", "") for f in styles.iterfind(".//{*}numFmt")}
+        codes = {
+            f.get("numFmtId"): f.get("formatCode", "") for f in styles.iterfind(".//{*}numFmt")
+        }
         for index, style in enumerate(styles.iterfind("{*}cellXfs/{*}xf")):
             if re.fullmatch("00+", code := codes.get(style.get("numFmtId"), "")):
                 self._zero_styles[index] = len(code)

@@ -1,51 +1,41 @@
 """From files to Statements."""
 
-import io
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import groupby
 from pathlib import Path
 
-import numpy as np
 import pandas as pd
+import pyarrow as pa
 
+from core.errors import InputError
+from core.formatting import counted, listed
 from core.progress import Progress, silent
-from core.reading.source import Source
-from core.statements import panel
-from core.statements.demo import SYNTHETIC_MARK, demo_table
-from core.statements.items import ITEMS, complete_items
+from core.reading import limits
+from core.reading.cells import Grid
+from core.reading.formats import read_grids
+from core.reading.source import Source, open_path, unpack
+from core.reading.table import Table
+from core.reading.typed import from_frame
+from core.statements.assemble import assemble, columns_under
+from core.statements.combine import combine
+from core.statements.demo import demo_table
+from core.statements.footers import drop_footers
+from core.statements.items import ITEMS
+from core.statements.notes import Notes
 from core.statements.options import ReadOptions
-from core.statements.ratios import GROWTH_ITEMS, RATIOS, compute_ratios
-from core.statements.statements import Statements, Variable
-from core.statements.windows import NO_LABEL, months_later
+from core.statements.parts import ITEM, Part, read_parts
+from core.statements.plausibility import correct_items
+from core.statements.published import is_polish, polish_horizon
+from core.statements.ratios import RATIOS
+from core.statements.record import ColumnUse
+from core.statements.roles import assign_roles, find_column, mapping_of
+from core.statements.statements import Statements
+from core.statements.tables import find_tables, name_firms, name_periods
+from core.statements.vocabulary import ROLES
 
 Input = Path | str | Source | pd.DataFrame
-_US = (
-    "current_assets cost_of_sales depreciation ebitda inventories net_income receivables "
-    "market_value sales total_assets long_term_debt ebit gross_profit current_liabilities "
-    "retained_earnings ignore total_liabilities operating_expenses"
-)
-_ROLES = {item.label.lower(): name for name, item in ITEMS.items()} | {
-    **dict.fromkeys(("company id", "id", "company", "company_name"), "id"),
-    **dict.fromkeys(("year", "period"), "period"),
-    **dict.fromkeys(("default", "class", "status_label", "bankrupt"), "default"),
-    "company name": "name",
-}
-
-
-def _frame(source: Input) -> tuple[str, pd.DataFrame]:
-    if isinstance(source, pd.DataFrame):
-        return "Table", source.reset_index(drop=True)
-    if not isinstance(source, Source):
-        source = Source(Path(source).name, Path(source).read_bytes())
-    content = source.content
-    if content.startswith(b"PAR1"):
-        return source.name, pd.read_parquet(io.BytesIO(content))
-    if content.startswith(b"@relation"):
-        head, body = content.split(b"@data")
-        names = [x.split()[1] for x in head.decode().splitlines() if x.startswith("@attribute")]
-        return source.name, pd.read_csv(io.BytesIO(body), names=names, na_values="?")
-    text = dict.fromkeys(("Company ID", "id", "ID"), str)
-    return source.name, pd.read_csv(io.BytesIO(content), dtype=text)
+_Roled = tuple[Table, list[ColumnUse]]
 
 
 def read_statements(
@@ -55,57 +45,148 @@ def read_statements(
     remembered: ReadOptions | None = None,
     progress: Progress = silent,
 ) -> Statements:
-    """Read one file or several into statements with their ratios and labels."""
-    sources = [source] if isinstance(source, Path | str | Source | pd.DataFrame) else source
-    names, frames = zip(*map(_frame, sources), strict=True)
-    table = pd.concat(frames, ignore_index=True)
-    roles = {header: _ROLES.get(header.lower(), header) for header in table}
-    if "status_label" in table:
-        roles |= {f"X{i}": name for i, name in enumerate(_US.split(), 1)}
-    table = table.rename(columns=roles).drop(columns="ignore", errors="ignore")
-    line = pd.Series(table.index + 1)
-    ids = (table["id"] if "id" in table else line).astype(str)
-    key = ids if "id" in table else pd.util.hash_pandas_object(table, index=False)
-    year = table["period"].astype(float) if "period" in table else line * np.nan
-    period = year.astype("Int64").astype(str).fillna("")
-    date = pd.to_datetime(period + "-12-31", format="%Y-%m-%d", errors="coerce")
-    rows = pd.DataFrame({"id": ids, "name": table.get("name", ids), "period": period})
-    rows = rows.assign(date=date, year=year, firm=pd.factorize(key)[0])
-    default = table.get("default", line * np.nan)
-    if "status_label" in roles:
-        default = (default == "failed") & panel.is_last(rows)
-    rows = rows.assign(
-        default=default.astype(float),
-        set_aside=np.where(default.isna(), NO_LABEL, ""),
-        known=months_later(date, 12),
-        defaulted=date.where(line < 0),
-        source=names[0],
-        line=line + 1,
+    """Read one file or several into statements with their ratios and labels.
+
+    `options` are strict: a header that no file has is an error. `remembered` is the mapping
+    stored with a model, of which only the parts that fit these files apply. Raises
+    `AmbiguousInputError` where a guess could give wrong figures.
+    """
+    inputs = [source] if isinstance(source, Path | str | Source | pd.DataFrame) else list(source)
+    options, notes = options or ReadOptions(), Notes()
+    progress(0.0, "Opening the file")
+    roled = _roled_tables(inputs, options, remembered, notes)
+    first = roled[0][0]
+    published = polish_horizon(first.title) if is_polish(first.headers) else None
+    if published and not options.horizon:
+        notes.say(f"This is the Polish bankruptcy data with a horizon of {published} months.")
+    name = _name(inputs, first.file)
+    del first
+    progress(0.35, "Reading the figures")
+    parts = [
+        _corrected(part, notes)
+        for _, tables in groupby(roled, lambda pair: pair[0].file)
+        for part in read_parts(list(tables), options, notes)
+    ]
+    del roled
+    pa.default_memory_pool().release_unused()
+    whole = combine(parts, notes)
+    del parts
+    limits.check_shape(name, len(whole.frame), 1)
+    progress(0.7, "Computing ratios and labels")
+    options = _inherit_window(options, remembered, "defaulted" in whole.frame)
+    statements = assemble(
+        name, whole, options, remembered, options.horizon or published or 12, notes
     )
-    items, _ = complete_items(table[[name for name in ITEMS if name in table]])
-    prior = panel.shifted(items[[n for n in GROWTH_ITEMS if n in items]], panel.year_before(rows))
-    ratios = compute_ratios(items, prior)
-    rest = table.drop(columns=[*ITEMS, "id", "name", "period", "default"], errors="ignore")
-    extras = rest[[n for n in rest if n == "Exposure" or rest[n].dtype == "str"]]
-    variables = pd.concat([ratios, rest.drop(columns=list(extras)).astype(float)], axis=1)
-    return Statements(
-        names[0],
-        rows,
-        variables,
-        items,
-        prior,
-        extras,
-        {n: RATIOS[n].variable if n in RATIOS else Variable(n, n, "Other") for n in variables},
-        options or ReadOptions(),
-        barred={n: "A gap gives the outcome away." for n in ("Attr21", "Attr27") if n in variables},
-        synthetic=ids.iloc[0].startswith(SYNTHETIC_MARK),
-        exposure_column="Exposure" if "Exposure" in extras else None,
-        external_rating_column="External rating" if "External rating" in extras else None,
-        computed=tuple(ratios),
-        derived_items=tuple(name for name in items if name not in table),
+    progress(1.0, "Done")
+    uploads = tuple(given for given in inputs if isinstance(given, Source))
+    return replace(
+        statements,
+        notices=(_overview(statements), *statements.notices),
+        sources=uploads if len(uploads) == len(inputs) else (),
     )
 
 
 def demo_statements(rows: int = 20_000, seed: int = 0) -> Statements:
     """The synthetic demo portfolio, read as a file of it would be."""
-    return replace(read_statements(demo_table(rows, seed)), name="Demo portfolio")
+    statements = replace(read_statements(demo_table(rows, seed)), name="Demo portfolio")
+    return replace(statements, notices=(_overview(statements), *statements.notices[1:]))
+
+
+def _name(inputs: Sequence[Input], first_file: str) -> str:
+    first = inputs[0]
+    name = first_file if isinstance(first, pd.DataFrame) else getattr(first, "name", "")
+    name = name or Path(str(first)).resolve().name
+    return name if len(inputs) == 1 else f"{name} and {counted(len(inputs) - 1, 'more file')}"
+
+
+def _grids(inputs: Sequence[Input], options: ReadOptions) -> Iterator[list[Grid]]:
+    """The grids of each file, under a name that no other file has."""
+    names: set[str] = set()
+
+    def distinct(name: str) -> str:
+        name = f"{name} ({len(names) + 1})" if name in names else name
+        names.add(name)
+        return name
+
+    for given in inputs:
+        if isinstance(given, pd.DataFrame):
+            yield [from_frame(distinct("Table"), given)]
+            continue
+        for packed in [given] if isinstance(given, Source) else open_path(Path(given)):
+            for file in unpack(packed):
+                named = Source(distinct(file.name), file.content)
+                yield read_grids(named, options.encoding, options.sheet)
+
+
+def _roled_tables(
+    inputs: Sequence[Input], options: ReadOptions, remembered: ReadOptions | None, notes: Notes
+) -> list[_Roled]:
+    chosen, stored = mapping_of(options), mapping_of(remembered)
+    tables = [t for g in _grids(inputs, options) for t in find_tables(g, stored | chosen, notes)]
+    if not tables:
+        raise InputError("There is no file to read.", "Choose a file of statements.")
+    for header in chosen:
+        if not any(find_column(table, header) for table in tables):
+            raise InputError(
+                f"{tables[0].name} has no column '{header}'.",
+                f"Its columns are {listed([repr(name) for name in tables[0].headers], 12)}.",
+            )
+
+    def with_roles(tables: list[Table]) -> list[_Roled]:
+        return [(table, assign_roles(table, chosen, stored)) for table in tables]
+
+    roled = with_roles(tables)
+    if len(tables) > 1:
+        roles = {use.role for _, uses in roled for use in uses}
+        if "period" not in roles and (dated := name_periods(tables, notes)):
+            roled = with_roles(dated)
+        elif "id" not in roles and all(map(_is_one_firm, roled)):
+            roled = with_roles(name_firms(tables, notes))
+    roled = [(drop_footers(table, uses, notes), uses) for table, uses in roled]
+    notes.columns += {use.header: use for _, uses in roled for use in uses}.values()
+    if not (filled := [(table, uses) for table, uses in roled if len(table)]):
+        raise InputError(
+            f"{tables[0].name} has no rows of data.",
+            "Put the statements below a row of headers, one to a row.",
+        )
+    return filled
+
+
+def _is_one_firm(roled: _Roled) -> bool:
+    table, uses = roled
+    periods = [c for c, use in zip(table.columns, uses, strict=True) if use.role == "period"]
+    return bool(periods) and len(table) > 1 and periods[0].strings().dropna().is_unique
+
+
+def _corrected(part: Part, notes: Notes) -> Part:
+    items = correct_items(columns_under(part.frame, ITEM), part.name, notes).add_prefix(ITEM)
+    others = {name: column for name, column in part.frame.items() if not name.startswith(ITEM)}
+    return replace(part, frame=pd.DataFrame(others | dict(items.items()), copy=False))
+
+
+def _inherit_window(options: ReadOptions, stored: ReadOptions | None, dated: bool) -> ReadOptions:
+    """A model's next file is labelled as its own was, where that file allows it."""
+    if stored is None:
+        return options
+    fields = ["horizon", "window_start"] if dated else ["horizon"]
+    fields += ["labels"] if dated or stored.labels != "default-date" else []
+    unset = [name for name in fields if getattr(options, name) is None]
+    return options.model_copy(update={name: getattr(stored, name) for name in unset})
+
+
+def _overview(statements: Statements) -> str:
+    uses = statements.record.columns
+    keys = [
+        f"{ROLES[role]}: " + next((repr(use.header) for use in uses if use.role == role), "none")
+        for role in ("id", "period")
+    ]
+    items = len({use.role for use in uses if use.role in ITEMS})
+    uploaded = len(statements.variables.columns) - len(statements.computed)
+    found = [f"{counted(len(statements.computed), 'ratio')} from {counted(items, 'item')}"]
+    found = found * bool(items) + [f"{counted(uploaded, 'ready-made predictor')}"] * bool(uploaded)
+    unknown = [u.header for u in uses if items and u.role == "predictor" and u.header not in RATIOS]
+    aside = f" ({listed(unknown, 4)})" if unknown else ""
+    return (
+        f"Read {counted(len(statements), 'statement')} from {statements.title}, with "
+        f"{listed(found)}{aside}. {'. '.join(keys)}."
+    )

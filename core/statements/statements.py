@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from core.reading.source import Source
 from core.statements.options import ReadOptions
 from core.statements.record import Record
 
@@ -29,6 +30,16 @@ class Variable:
     def title(self) -> str:
         """The label in words beside the name."""
         return self.name if self.label == self.name else f"{self.label} ({self.name})"
+
+
+def _content(column: pd.Series) -> NDArray[np.generic] | bytes:
+    """A column's values in a form that does not depend on how they are held."""
+    if column.dtype.kind == "M":
+        return column.to_numpy("datetime64[s]").view(np.int64).tobytes()
+    if column.dtype.kind in "fiub":
+        values = column.to_numpy(np.float64)
+        return np.where(np.isnan(values), np.nan, values + 0.0)
+    return "\x1f".join(column.astype("str").fillna("").tolist()).encode()
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,6 +90,8 @@ class Statements:
     """The columns of `items` that the file lacks and that identities gave."""
     record: Record = field(default_factory=Record)
     """How the file was read."""
+    sources: tuple[Source, ...] = field(default=(), repr=False)
+    """The files as they were uploaded, so that they can be read again with other options."""
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -87,10 +100,11 @@ class Statements:
     def digest(self) -> str:
         """SHA-256 over every cell. Computed once, it is the key of all cached results."""
         digest = hashlib.sha256(str(self.horizon_months).encode())
-        for frame in (self.rows[["id", "period", "default"]], self.variables, self.extras):
+        rows = self.rows.drop(columns=["source", "line"], errors="ignore")
+        for frame in (rows, self.variables, self.items, self.extras):
             for name, column in frame.items():
-                digest.update(str(name).encode())
-                digest.update(pd.util.hash_pandas_object(column, index=False).to_numpy())
+                digest.update(f"\n{name}\n".encode())
+                digest.update(_content(column))
         return digest.hexdigest()
 
     @property
@@ -129,7 +143,7 @@ class Statements:
         picked = {
             name: getattr(self, name).iloc[selection].reset_index(drop=True) for name in frames
         }
-        return replace(self, **picked)
+        return replace(self, sources=(), **picked)
 
     def with_items(self, items: pd.DataFrame) -> "Statements":
         """The same statements with other items, row for row, and the computed ratios renewed."""

@@ -1,0 +1,224 @@
+"""From typed columns to Statements: firms, ratios, labels, and what a model should leave out."""
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from core.errors import InputError
+from core.formatting import counted, listed
+from core.statements import panel
+from core.statements.demo import SYNTHETIC_MARK
+from core.statements.labels import label_rows
+from core.statements.notes import Notes
+from core.statements.options import ReadOptions
+from core.statements.parts import EXTRA, ITEM, VARIABLE, Part
+from core.statements.plausibility import derive_items, looks_inverted
+from core.statements.published import describe
+from core.statements.ratios import GROWTH_ITEMS, RATIOS, compute_ratios
+from core.statements.record import Record
+from core.statements.screening import screen
+from core.statements.statements import Statements
+
+REPEATED = "A later row has the same firm and period"
+NO_FIGURES = "No figures"
+
+_ROW_COLUMNS = [
+    *("id", "name", "period", "date", "year", "firm", "default", "set_aside"),
+    *("known", "defaulted", "source", "line"),
+]
+
+
+def columns_under(frame: pd.DataFrame, prefix: str) -> pd.DataFrame:
+    columns = {n.removeprefix(prefix): frame[n] for n in frame if n.startswith(prefix)}
+    return pd.DataFrame(columns, index=frame.index, copy=False)
+
+
+def _ids(frame: pd.DataFrame, notes: Notes) -> pd.Series:
+    """Each row's id. Where there is none, the row's number has to serve."""
+    ids = frame.get("id")
+    if ids is not None and ids.notna().all():
+        return ids
+    numbers = pd.Series(pd.array(pa.array(np.arange(len(frame)) + 1).cast(pa.string()), "str"))
+    if ids is None or ids.isna().all():
+        return numbers
+    if "date" in frame and ids.isna().mean() >= 0.3 and pd.notna(ids.iloc[0]):
+        carried = pd.DataFrame({"id": ids.ffill(), "date": frame["date"]})
+        if not carried.duplicated().any():
+            notes.say("Blank firm ids are taken from the row above, as under merged cells.")
+            return carried["id"]
+    notes.warn(
+        f"The firm id is blank in {counted(int(ids.isna().sum()), 'row')}, from row "
+        f"{frame['line'][ids.isna()].iloc[0]} on. Each of them counts as a firm of its own."
+    )
+    return ids.fillna("row " + numbers)
+
+
+def _rows(frame: pd.DataFrame, notes: Notes) -> pd.DataFrame:
+    ids = _ids(frame, notes)
+    never = pd.Series(np.full(len(frame), "NaT", "datetime64[s]"))
+    firm = pd.factorize(ids)[0].astype(np.int64)
+    rows = pd.DataFrame(
+        {
+            "id": ids,
+            "name": frame["name"].fillna(ids) if "name" in frame else ids,
+            "period": frame["period"].fillna("") if "period" in frame else "",
+            "date": frame.get("date", never),
+            "firm": firm,
+            "set_aside": frame["set_aside"],
+            "defaulted": never,
+            "source": frame["source"],
+            "line": frame["line"],
+        },
+        copy=False,
+    )
+    rows["year"] = rows["date"].dt.year.astype(np.float64)
+    if "defaulted" in frame:
+        rows["defaulted"] = frame["defaulted"].groupby(firm).transform("min")
+    return rows
+
+
+def _set_aside(rows: pd.DataFrame, applies: np.ndarray, reason: str) -> None:
+    if applies.any():
+        rows["set_aside"] = rows["set_aside"].mask(applies & (rows["set_aside"] == ""), reason)
+
+
+def _without_values(variables: pd.DataFrame) -> np.ndarray:
+    empty = np.ones(len(variables), bool)
+    for _, column in variables.items():
+        if empty.any():
+            empty &= np.isnan(column.to_numpy())
+    return empty
+
+
+def _variables(
+    items: pd.DataFrame, prior: pd.DataFrame, uploaded: pd.DataFrame, dated: bool, notes: Notes
+) -> tuple[pd.DataFrame, tuple[str, ...]]:
+    """The ratios in the catalogue's order and then the other predictors; and the computed ones."""
+    if both := [name for name in uploaded if name in RATIOS and not RATIOS[name].lacking(items)]:
+        notes.say(f"The file's own {listed(both)} is used, not one computed from the items.")
+    ratios = compute_ratios(items, prior, [name for name in RATIOS if name not in uploaded])
+    if len(prior.columns) and not dated:
+        notes.say("Growth ratios are blank: they need a firm's statements of two years in a row.")
+    columns = {**dict(ratios.items()), **dict(uploaded.items())}
+    order = [name for name in RATIOS if name in columns] + [n for n in uploaded if n not in RATIOS]
+    variables = pd.DataFrame({name: columns[name] for name in order}, items.index, copy=False)
+    return variables, tuple(ratios)
+
+
+def _firms_by_content(variables: pd.DataFrame) -> np.ndarray:
+    """Without ids, identical rows are one firm, so that no copy of a row tests that row."""
+    hashes = np.zeros(len(variables), np.uint64)
+    for _, column in variables.items():
+        hashes = pd.util.hash_array(hashes ^ np.nan_to_num(column + 0.0, nan=0.1).view(np.uint64))
+    return pd.factorize(hashes)[0].astype(np.int64)
+
+
+def assemble(
+    name: str,
+    part: Part,
+    options: ReadOptions,
+    remembered: ReadOptions | None,
+    horizon: int,
+    notes: Notes,
+) -> Statements:
+    frame = part.frame
+    rows = _rows(frame, notes)
+    reported = columns_under(frame, ITEM)
+    items = derive_items(reported, notes)
+    before = panel.year_before(rows)
+    prior = panel.shifted(items[[item for item in GROWTH_ITEMS if item in items]], before)
+    uploaded = columns_under(frame, VARIABLE)
+    variables, computed = _variables(items, prior, uploaded, bool((before >= 0).any()), notes)
+    empty = _without_values(variables)
+    if not len(variables.columns) or (empty.all() and remembered is None):
+        raise _nothing_usable(name, notes)
+    _set_aside(rows, panel.superseded(rows), REPEATED)
+    _set_aside(rows, empty, NO_FIGURES)
+    label = frame.get("label", pd.Series(np.nan, frame.index, "str"))
+    header = part.headers.get("default", "")
+    rows, labelling = label_rows(rows, label, header, options, remembered, horizon, notes)
+    if rows["firm"].iloc[-1] == len(rows) - 1 and ("id" not in frame or rows["date"].isna().all()):
+        rows["firm"] = _firms_by_content(variables)
+    labels = rows["default"].to_numpy()
+    descriptions = describe(list(variables))
+    directions = {name: variable.direction for name, variable in descriptions.items()}
+    if why := looks_inverted(variables, directions, labels):
+        warning = f"The default label may be the wrong way round: {why}."
+        labelling = labelling.model_copy(update={"warning": warning})
+        notes.warn(warning)
+    screening = screen(variables, items, computed, labels)
+    for leak in screening.leaks:
+        notes.warn(f"{leak} is left out of models unless you choose it. {screening.barred[leak]}")
+    _tell_the_rest(rows, labelling.design != "none", notes)
+    return Statements(
+        name=name,
+        rows=rows[_ROW_COLUMNS],
+        variables=variables,
+        items=items,
+        prior_items=prior,
+        extras=columns_under(frame, EXTRA),
+        descriptions=descriptions,
+        options=options,
+        notices=tuple(notes.notices),
+        barred=screening.barred,
+        horizon_months=horizon,
+        synthetic=bool(rows["id"].str.startswith(SYNTHETIC_MARK).any()),
+        exposure_column=part.headers.get("exposure"),
+        external_rating_column=part.headers.get("external_rating"),
+        computed=computed,
+        derived_items=tuple(item for item in items if item not in reported),
+        record=Record(
+            columns=tuple(notes.columns),
+            bad_cells=tuple(notes.bad_cells),
+            skipped=tuple(notes.skipped),
+            labelling=labelling,
+            warnings=tuple(notes.warnings),
+            leaks=screening.leaks,
+        ),
+    )
+
+
+def _nothing_usable(name: str, notes: Notes) -> InputError:
+    headers = listed([repr(use.header[:40]) for use in notes.columns], 8)
+    unread = next((cells for cells in notes.bad_cells if cells.kind == "unreadable"), None)
+    example = f" Cells such as '{unread.texts[0]}' cannot be read as numbers." if unread else ""
+    return InputError(
+        f"{name} has no usable column: neither ratios nor the items to compute one. "
+        f"Its columns are {headers}.{example}",
+        "Add statement items such as Total assets, Sales and Net income, or columns of ratios.",
+    )
+
+
+def _tell_the_rest(rows: pd.DataFrame, labelled: bool, notes: Notes) -> None:
+    for kind, words in (("unreadable", "Unreadable cells"), ("error", "Error cells")):
+        if found := [cells for cells in notes.bad_cells if cells.kind == kind]:
+            first = found[0]
+            notes.warn(
+                f"{words} count as gaps: {sum(cells.count for cells in found):,}, such as "
+                f"'{first.texts[0]}' in row {first.lines[0]} of the column '{first.header}'."
+            )
+    if notes.skipped:
+        lines = listed([str(line.line) for line in notes.skipped], 4)
+        notes.say(f"Rows skipped as totals, notes or repeated headers: {lines}.")
+    reasons = rows["set_aside"][rows["set_aside"] != ""].value_counts()
+    if not labelled:
+        notes.say(
+            "The file has no default labels: it can be rated, but no model can learn from it."
+        )
+        reasons = reasons[reasons.index == REPEATED]
+    for reason, count in reasons.items():
+        tell = notes.warn if reason == REPEATED else notes.say
+        tell(
+            f"{counted(count, 'statement')} set aside from learning: {reason[0].lower()}{reason[1:]}."
+        )
+    dates = pd.DatetimeIndex(rows["date"].head(5000).dropna())
+    by_year = pd.DataFrame({"firm": rows["firm"], "year": rows["year"], "date": rows["date"]})
+    if dates.month.nunique() > 2 and _several_a_year(by_year.head(5000)):
+        notes.say(
+            "Firms have several statements a year. Flows are taken as they stand, not annualised, "
+            "and growth is measured against the same period of the year before."
+        )
+
+
+def _several_a_year(rows: pd.DataFrame) -> bool:
+    return bool(rows.dropna().drop_duplicates().duplicated(["firm", "year"]).mean() > 0.3)

@@ -1,0 +1,155 @@
+"""From a label column or default dates to each statement's label."""
+
+import numpy as np
+import pandas as pd
+
+from core.errors import InputError
+from core.formatting import counted, listed
+from core.reading.dates import parse_period
+from core.statements import panel
+from core.statements.label_values import normal, stated_meanings, usual_meanings
+from core.statements.notes import Notes
+from core.statements.options import ReadOptions
+from core.statements.record import Design, Labelling
+from core.statements.windows import NO_LABEL, NO_PERIOD, label_by_window, months_later
+
+UNREADABLE_LABEL = "The default label could not be read"
+
+
+def read_flags(
+    label: pd.Series, header: str, stated: str | None, remembered: ReadOptions | None, notes: Notes
+) -> tuple[pd.Series, dict[str, int], tuple[str, ...]]:
+    """1, 0 or NaN for each cell; the count of each value; and the values taken as default."""
+    codes, values = pd.factorize(label)
+    counts = dict(zip(values, np.bincount(codes + 1)[1:].tolist(), strict=True))
+    if stated is None and remembered and remembered.default_value:
+        stored = set(map(normal, remembered.default_value.split("|")))
+        stated = remembered.default_value if stored & set(map(normal, counts)) else None
+    try:
+        if stated is not None:
+            meanings = stated_meanings(header, counts, stated)
+        else:
+            meanings = usual_meanings(header, counts) if counts else {}
+    except InputError as error:
+        if remembered is None or stated is not None:
+            raise
+        notes.warn(f"{error.cause} Its labels are not used.")  # Rating needs none.
+        meanings = {}
+    # A column that only marks the defaults leaves the solvent firms blank.
+    only_marks = bool(meanings) and all(meanings.values()) and (codes < 0).any()
+    blank = 0.0 if only_marks and (stated is not None or "1" not in map(normal, counts)) else np.nan
+    if only_marks:
+        taken = (
+            "taken as solvent" if blank == 0 else "unknown; name the default value to change that"
+        )
+        notes.warn(f"The column '{header}' marks only defaults. Its blank cells are {taken}.")
+    if strays := [repr(value) for value in counts if meanings and value not in meanings]:
+        notes.warn(f"In the column '{header}', {listed(strays)} is neither default nor solvent.")
+    flags = np.array([*(meanings.get(value, np.nan) for value in values), blank])[codes]
+    defaults = tuple(value for value, flag in meanings.items() if flag)
+    return pd.Series(flags, index=label.index), counts, defaults
+
+
+def _is_final_status(rows: pd.DataFrame, flags: pd.Series) -> bool:
+    """Whether no firm's label ever changes, although some defaulter has several periods."""
+    failed = rows.loc[flags == 1, ["firm", "date"]].dropna().drop_duplicates()["firm"]
+    return bool(failed.duplicated().any()) and not rows["firm"][flags == 0].isin(failed).any()
+
+
+def _design(rows: pd.DataFrame, flags: pd.Series, options: ReadOptions, dated: bool) -> Design:
+    has_flags = bool(flags.notna().any())
+    if options.labels == "default-date" and not dated:
+        raise InputError(
+            "The labels cannot come from default dates: no column holds any.",
+            "Add a column or a list of default dates, or give a column that role.",
+        )
+    if options.labels and (has_flags or options.labels == "default-date"):
+        return options.labels
+    final = has_flags and _is_final_status(rows, flags)
+    windowed = options.horizon is not None or options.window_start is not None
+    if dated and (not has_flags or final or windowed):
+        return "default-date"
+    return "final-status" if final else "flag" if has_flags else "none"
+
+
+def _observed_until(rows: pd.DataFrame, stated: str | None) -> pd.Timestamp:
+    if stated is None:
+        return rows[["date", "defaulted"]].max().max()
+    if period := parse_period(stated):
+        return pd.Timestamp(period.end)
+    raise InputError(f"'{stated}' is no date.", "Write the end of the data as in 2024-12-31.")
+
+
+def label_rows(
+    rows: pd.DataFrame,
+    label: pd.Series,
+    header: str,
+    options: ReadOptions,
+    remembered: ReadOptions | None,
+    horizon: int,
+    notes: Notes,
+) -> tuple[pd.DataFrame, Labelling]:
+    """`rows` with `default` and `known`, and with the reasons for setting rows aside."""
+    flags, counts, defaults = read_flags(label, header, options.default_value, remembered, notes)
+    design = _design(rows, flags, options, dated=bool(rows["defaulted"].notna().any()))
+    labelling = Labelling(design=design, column=header, values=counts, default_values=defaults)
+    if design == "default-date":
+        return _by_dates(rows, flags, labelling, options, horizon, notes)
+    if options.window_start:
+        notes.warn("The default window is not moved: the file has no default dates.")
+    unlabelled = pd.Series(NO_LABEL, rows.index).mask(label.notna(), UNREADABLE_LABEL)
+    reason = unlabelled.where(flags.isna(), "")
+    if design == "final-status":
+        reason = reason.mask(
+            (flags == 1) & rows["date"].isna() & rows["date"].notna().any(), NO_PERIOD
+        )
+        flags = flags.mask((flags == 1) & ~panel.is_last(rows), 0.0)
+        notes.say(
+            f"'{header}' is taken as each firm's final status"
+            + ("" if options.labels else ", because it never changes within a firm")
+            + ": only the last statement of a firm that failed counts as a default."
+        )
+    set_aside = rows["set_aside"].mask(rows["set_aside"] == "", reason)
+    rows = rows.assign(
+        default=flags.where(set_aside == ""),
+        set_aside=set_aside,
+        known=months_later(rows["date"], horizon),
+    )
+    if design != "none":
+        notes.say(_flag_summary(rows, labelling))
+    return rows, labelling
+
+
+def _flag_summary(rows: pd.DataFrame, labelling: Labelling) -> str:
+    taken = listed([repr(value) for value in labelling.default_values]) or "no value"
+    return f"In the column '{labelling.column}', {taken} means default: {_tally(rows)}."
+
+
+def _tally(rows: pd.DataFrame) -> str:
+    defaults, known = int(rows["default"].sum()), int(rows["default"].count())
+    return f"{counted(defaults, 'default')} and {counted(known - defaults, 'solvent statement')}"
+
+
+def _by_dates(
+    rows: pd.DataFrame,
+    flags: pd.Series,
+    labelling: Labelling,
+    options: ReadOptions,
+    horizon: int,
+    notes: Notes,
+) -> tuple[pd.DataFrame, Labelling]:
+    start, until = options.window_start or 0, _observed_until(rows, options.observed_until)
+    undated = (flags == 1).groupby(rows["firm"]).transform("any") & rows["defaulted"].isna()
+    reason = rows["set_aside"].mask(undated, "Marked as default, but without a default date")
+    rows = label_by_window(rows.assign(set_aside=reason), rows["defaulted"], start, horizon, until)
+    notes.say(
+        f"A statement counts as a default if its firm defaults {start} to {horizon} months after "
+        f"it: {_tally(rows)}. Defaults are taken as known up to {until:%Y-%m-%d}."
+    )
+    if late := int(((rows["default"] == 1) & (rows["known"] > until)).sum()):
+        notes.say(
+            f"{counted(late, 'default')} came in windows that are still open for the other "
+            "firms, which lifts the default rate. State the true end of the data if it is later."
+        )
+    update = {"window_start": start, "observed_until": f"{until:%Y-%m-%d}"}
+    return rows, labelling.model_copy(update=update)

@@ -1,0 +1,247 @@
+"""One table with its roles, as typed columns under standard names."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+import pyarrow.compute as pc
+
+from core.errors import InputError
+from core.formatting import counted, listed
+from core.reading.cells import Column, Positions
+from core.reading.dates import date_orders, parse_period, parse_periods
+from core.reading.numbers import decimal_marks, parse_numbers, without_missing
+from core.reading.table import Table
+from core.reading.units import is_unit, split_unit
+from core.statements.items import ITEMS
+from core.statements.notes import Notes
+from core.statements.options import ReadOptions
+from core.statements.ratios import RATIOS
+from core.statements.record import BadCells, ColumnUse
+
+ITEM, VARIABLE, EXTRA = "item:", "variable:", "extra:"
+"""Prefixes that keep a file's own headers apart from the standard columns of a part."""
+OVERLONG = "The row has more cells than the header, so its values may have slipped"
+UNREADABLE_DEFAULT_DATE = "The default date could not be read"
+
+_LISTED_CELLS = 1000
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    """`frame` has source, line and set_aside; where the table gives them, id, name, period,
+    date, label and defaulted; and its items, variables and extras under their prefixes."""
+
+    name: str
+    frame: pd.DataFrame
+    headers: dict[str, str]
+    """The header of the column that holds each role."""
+
+
+def _is_numeric(role: str) -> bool:
+    return role in ITEMS or role in RATIOS or role in ("predictor", "exposure")
+
+
+def read_parts(
+    tables: Sequence[tuple[Table, Sequence[ColumnUse]]], options: ReadOptions, notes: Notes
+) -> list[Part]:
+    """The tables of one file, which share their way of writing numbers and dates."""
+    file, implied = tables[0][0].file, tables[0][0].decimal
+    roled = [(c, use.role) for t, uses in tables for c, use in zip(t.columns, uses, strict=True)]
+    numeric = [column for column, role in roled if _is_numeric(role)]
+    dated = [column for column, role in roled if role in ("period", "default_date")]
+    marks = [options.decimal] * len(numeric) if options.decimal else []
+    orders = [options.date_order] * len(dated) if options.date_order else []
+    forms = [
+        *(marks or decimal_marks(file, numeric, implied)),
+        *(orders or date_orders(file, dated)),
+    ]
+    if "," in forms:
+        notes.say(f"Numbers in {file} are read with a decimal comma.")
+    form = dict(zip(numeric + dated, forms, strict=True))
+    return [_Reader(table, form, notes).part(uses) for table, uses in tables]
+
+
+@dataclass
+class _Reader:
+    table: Table
+    form: dict[Column, Any]
+    """Each column's decimal mark or date order."""
+    notes: Notes
+
+    def part(self, uses: Sequence[ColumnUse]) -> Part:
+        table = self.table
+        frame: dict[str, Any] = {"source": self._sources(), "line": table.lines}
+        frame["set_aside"] = pd.Series("", range(len(table)))
+        columns = {use.role: column for column, use in zip(table.columns, uses, strict=True)}
+        for column, use in zip(table.columns, uses, strict=True):
+            role, header = use.role, column.header
+            if role in ("id", "name"):
+                frame[role] = _identifiers(column)
+            elif role == "default":
+                frame["label"] = _labels(column)
+            elif role in ("segment", "external_rating"):
+                frame[EXTRA + header] = column.strings()
+            elif role == "exposure":
+                frame[EXTRA + header] = self._numbers(column, role)
+            elif role in ITEMS:
+                frame[ITEM + role] = self._numbers(column, role)
+            elif _is_numeric(role):
+                frame[VARIABLE + (role if role in RATIOS else header)] = self._numbers(column, role)
+        if "period" in columns:
+            frame["period"], frame["date"] = self._periods(
+                columns["period"], columns.get("quarter")
+            )
+        if column := columns.get("default_date"):
+            read = parse_periods(column, self.form[column])
+            self._report(column, "unreadable", read.unreadable)
+            frame["defaulted"] = read.dates
+            frame["set_aside"].iloc[read.unreadable] = UNREADABLE_DEFAULT_DATE
+        self._align_units(frame, columns)
+        self._blank_overlong(frame)
+        headers = {role: column.header for role, column in columns.items()}
+        return Part(table.name, pd.DataFrame(frame, copy=False), headers)
+
+    def _sources(self) -> pd.Categorical:
+        table = self.table
+        if table.sheets is None:
+            return pd.Categorical.from_codes(np.zeros(len(table), np.int8), [table.name])
+        return pd.Categorical(
+            [f"{table.file}, sheet {s}" if s else table.file for s in table.sheets]
+        )
+
+    def _report(
+        self, column: Column, kind: Literal["unreadable", "error"], rows: Positions
+    ) -> None:
+        if not len(rows):
+            return
+        sources = np.asarray(self._sources()[rows])
+        for source in dict.fromkeys(sources):
+            own = rows[sources == source]
+            lines = (self.table.lines if column.lines is None else column.lines)[own]
+            cells = BadCells(
+                header=column.header,
+                kind=kind,
+                count=len(own),
+                source=source,
+                lines=lines[:_LISTED_CELLS].tolist(),
+                texts=column.take(own[:_LISTED_CELLS]).strings().str.slice(0, 80).tolist(),
+            )
+            self.notes.bad_cells.append(cells)
+
+    def _numbers(self, column: Column, role: str) -> np.ndarray:
+        read = parse_numbers(column, self.form[column])
+        values, errors = read.values, read.errors
+        can_be_worst = role in RATIOS and RATIOS[role].not_positive == "worst"
+        infinite = np.isneginf(values) if can_be_worst else np.isinf(values)
+        if infinite.any():
+            values = np.where(infinite, np.nan, values)
+            errors = np.union1d(errors, np.flatnonzero(infinite))
+        self._report(column, "unreadable", read.unreadable)
+        self._report(column, "error", errors)
+        if role in RATIOS and self._in_percent(column, values):
+            self.notes.say(f"'{column.header}' is in percent and is divided by 100.")
+            return values / 100
+        return values
+
+    def _in_percent(self, column: Column, values: np.ndarray) -> bool:
+        """A workbook stores 12% as 0.12 whatever its header says, so there the figures decide."""
+        if not _unit(column)[1] or column.sample().strings().str.contains("%").any():
+            return False
+        return column.numbers is None or bool((np.abs(values) > 1.5).mean() > 0.25)
+
+    def _periods(self, column: Column, quarter: Column | None) -> tuple[pd.Series, pd.Series]:
+        read = parse_periods(column, self.form[column])
+        if len(read.unreadable) > len(column) / 2:
+            return self._unusable_periods(column)
+        self._report(column, "unreadable", read.unreadable)
+        if quarter is not None and read.text.str.len().max() == 4:
+            number = quarter.strings().str.extract(r"^\D*([1-4])\D*$")[0]
+            joined = (read.text + "Q" + number).fillna(read.text)
+            read = parse_periods(Column.of(joined), self.form[column])
+        return read.text, read.dates
+
+    def _unusable_periods(self, column: Column) -> tuple[pd.Series, pd.Series]:
+        example = next(text for text in column.strings().dropna() if not parse_period(text))
+        self.notes.warn(
+            f"The column '{column.header}' holds no years or dates ('{example[:40]}'), so the "
+            "statements have no periods and no growth ratios."
+        )
+        blank = parse_periods(Column(None, np.full(len(column), np.nan)), self.form[column])
+        return blank.text, blank.dates
+
+    def _align_units(self, frame: dict[str, Any], columns: dict[str, Column]) -> None:
+        """Amounts under headers with different units go into the unit of the total assets."""
+        amounts = [role for role in ITEMS if role in columns and role != "employees"]
+        scales = {role: scale for role in amounts if (scale := _unit(columns[role])[0])}
+        unit = next(iter(scales.values()), None)
+        for role, scale in scales.items():
+            if unit and scale != unit:
+                frame[ITEM + role] = frame[ITEM + role] * (scale / unit)
+                first = columns[next(iter(scales))].header
+                self.notes.say(f"'{columns[role].header}' is converted to the unit of '{first}'.")
+
+    def _blank_overlong(self, frame: dict[str, Any]) -> None:
+        table = self.table
+        if not table.uneven and not table.overlong:
+            return
+        uneven = table.lines[np.isin(table.lines, table.uneven)]
+        if len(uneven):
+            self.notes.warn(
+                f"In {table.name}, {_rows(uneven)} not have as many cells as the others. "
+                "Check that the values stand in the right columns."
+            )
+        slipped = np.isin(table.lines, table.overlong)
+        if not slipped.any():
+            return
+        advice = "Put quotation marks round any text or number that contains the separator."
+        if slipped.mean() > 0.5:
+            raise InputError(
+                f"Most rows of {table.name} have more cells than its header, from row "
+                f"{table.overlong[0]:,} on.",
+                advice,
+            )
+        self.notes.warn(
+            f"In {table.name}, {_rows(table.lines[slipped])} not fit under the header, so "
+            f"{counted(int(slipped.sum()), 'statement')} went unread. {advice}"
+        )
+        for name in frame.keys() - {"source", "line", "set_aside", "id", "name"}:
+            frame[name] = pd.Series(frame[name]).mask(slipped)
+        frame["set_aside"] = frame["set_aside"].mask(slipped, OVERLONG)
+
+
+def _rows(lines: np.ndarray) -> str:
+    numbers = listed([str(line) for line in lines.tolist()], 4)
+    return f"row {numbers} does" if len(lines) == 1 else f"rows {numbers} do"
+
+
+def _unit(column: Column) -> tuple[float | None, bool]:
+    texts = [column.header, *(text for text in column.also if text and is_unit(text))]
+    units = [split_unit(text)[1:] for text in texts]
+    return next((scale for scale, _ in units if scale), None), any(flag for _, flag in units)
+
+
+def _identifiers(column: Column) -> pd.Series:
+    """Ids as text, without the wrappers by which exports protect leading zeros."""
+    ids = column.strings()
+    head = ids.head(200).dropna()
+    if head.str.match(r"""="|'[\d=+@-]""").any():
+        ids = ids.str.replace(r"""^="(.*)"$|^'([\d=+@-].*)$""", r"\1\2", regex=True)
+    if len(head) and all(re.fullmatch(r"\d+\.0", text) for text in head):
+        ids = ids.str.removesuffix(".0")
+    return ids
+
+
+def _labels(column: Column) -> pd.Series:
+    """The label as text, with marks for missing and error cells as blanks."""
+    if column.text is not None:
+        distinct = Column(pc.unique(column.text))
+        kept = without_missing(distinct).strings()
+        void = distinct.strings()[kept.isna() | kept.str.startswith("#")]
+        labels = column.strings()
+        # ND abbreviates "no default" here, not "no data".
+        return labels.mask(labels.isin(void[void.str.lower() != "nd"].dropna()))
+    return column.strings()

@@ -1,0 +1,76 @@
+"""Checking the match of headers to items against the figures, and deriving absent items."""
+
+import numpy as np
+import pandas as pd
+
+from core.formatting import counted
+from core.statements.items import EXPENSES, ITEMS, complete_items
+from core.statements.notes import Notes
+
+PARTS_OF_ASSETS = ("current_assets", "cash", "receivables", "inventories", "intangibles")
+
+_SAMPLE = 20_000
+
+
+def _mostly(holds: pd.Series, among: pd.Series, share: float = 0.9) -> bool:
+    return bool(among.any()) and holds[among].mean() >= share
+
+
+def correct_items(items: pd.DataFrame, name: str, notes: Notes) -> pd.DataFrame:
+    """The items of one table, mended where a header plainly means something else."""
+    sample = items.iloc[:: len(items) // _SAMPLE + 1]
+    for item in EXPENSES:
+        if item in items and _mostly(sample[item] < 0, sample[item].abs() > 0):
+            notes.say(f"{ITEMS[item].label} is negative throughout {name}, so its sign is turned.")
+            items = items.assign(**{item: 0.0 - items[item]})
+    if "total_assets" not in items:
+        return items
+    assets = sample["total_assets"]
+    if "total_liabilities" in items and "liabilities_and_equity" not in items:
+        liabilities = sample["total_liabilities"]
+        both = (assets > 0) & liabilities.notna()
+        if "equity" in items:
+            both &= sample["equity"].abs() > 0.002 * assets
+        if _mostly((liabilities - assets).abs() <= 0.001 * assets, both):
+            notes.warn(
+                f"Total liabilities in {name} equal total assets, so they include equity. "
+                "They are taken as the balance-sheet total."
+            )
+            items = items.rename(columns={"total_liabilities": "liabilities_and_equity"})
+    for item in PARTS_OF_ASSETS:
+        if item in items and _mostly(
+            sample[item] > assets, (assets > 0) & sample[item].notna(), 0.6
+        ):
+            notes.warn(
+                f"{ITEMS[item].label} exceed total assets in most rows of {name}. "
+                "Check the role and the unit of both columns."
+            )
+    return items
+
+
+def derive_items(items: pd.DataFrame, notes: Notes) -> pd.DataFrame:
+    complete, filled = complete_items(items)
+    for identity, count in filled.items():
+        partly = identity.item in items or count < 0.5 * len(items)
+        where = f" where it is missing ({counted(count, 'statement')})" if partly else ""
+        notes.say(f"{ITEMS[identity.item].label} is derived as {identity.words}{where}.")
+    return complete
+
+
+def looks_inverted(variables: pd.DataFrame, directions: dict[str, int], labels: np.ndarray) -> str:
+    """Why the label seems to mark the healthy firms; empty if it does not."""
+    failed, solvent = np.flatnonzero(labels == 1), np.flatnonzero(labels == 0)
+    if len(failed) > max(1.2 * len(solvent), 10):
+        return f"{len(failed) / (len(failed) + len(solvent)):.0%} of the statements are defaults"
+    if min(len(failed), len(solvent)) < 20:
+        return ""
+    failed, solvent = (rows[:: len(rows) // 2000 + 1] for rows in (failed, solvent))
+    healthier = []
+    for name, direction in directions.items():
+        values = variables[name].to_numpy()
+        bad, good = (values[rows][np.isfinite(values[rows])] for rows in (failed, solvent))
+        if direction and min(len(bad), len(good)) >= 20:
+            healthier.append(np.mean(direction * (bad - np.median(good)) < 0))
+    if len(healthier) >= 2 and np.mean(healthier) > 0.65:
+        return "the defaulters have the healthier ratios"
+    return ""

@@ -1,0 +1,267 @@
+"""Which column holds what: the analyst's word first, then the header, then the cells."""
+
+import re
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass
+from itertools import pairwise
+
+import pandas as pd
+
+from core.errors import InputError
+from core.formatting import listed
+from core.reading.cells import Column
+from core.reading.dates import is_period
+from core.reading.numbers import MISSING, numeric_share, without_missing
+from core.reading.table import Table
+from core.statements.items import ITEMS
+from core.statements.label_values import hints_at_outcome, is_label_header, meaning
+from core.statements.options import ReadOptions
+from core.statements.published import us_roles
+from core.statements.ratios import RATIOS
+from core.statements.record import ColumnUse
+from core.statements.vocabulary import ROLES, SHARED_ROLES, match_header, plain, suggest, vendor_of
+
+_CHOSEN, _REMEMBERED, _PUBLISHED, _GUESSED = -3, -2, -1, 1000
+_ID_HEADER = re.compile(
+    r"(?i:(^|[\W_])(id|nr|no|key|code|identifier|nummer)\W*$|^id[\W_])|[a-z]I[Dd]$|nummer$|编号|代码"
+)
+_PADDED = re.compile(r"0\d{2,}")
+_MOST_SEGMENTS = 60
+
+
+@dataclass
+class _Claim:
+    column: Column
+    role: str
+    rank: int
+    reason: str = ""
+
+
+def mapping_of(options: ReadOptions | None) -> dict[str, str]:
+    """Header to role, from all the fields of the options that name a column."""
+    if options is None:
+        return {}
+    spelt = {role.casefold(): role for role in ROLES} | {"target": "default"}
+    roles = {}
+    for header, role in options.roles.items():
+        if role.casefold() not in spelt:
+            raise InputError(
+                f"'{role}' is no role for the column '{header}'.",
+                f"Choose from: {', '.join(r for r in ROLES if r not in RATIOS)}, or a ratio's name.",
+            )
+        roles[header] = spelt[role.casefold()]
+    named = {"id": options.id, "period": options.period, "default": options.target}
+    roles = {header: role for header, role in roles.items() if named.get(role) is None}
+    return roles | {header: role for role, header in named.items() if header is not None}
+
+
+def find_column(table: Table, header: str) -> Column | None:
+    """The column under a header, which need not match in case or spacing."""
+    exact = (column for column in table.columns if column.header == header)
+    key = plain(header)
+    loose = (c for c in table.columns if key and key in map(plain, (c.header, *c.also)))
+    return next(exact, None) or next(loose, None)
+
+
+def assign_roles(
+    table: Table, chosen: Mapping[str, str], remembered: Mapping[str, str]
+) -> list[ColumnUse]:
+    """A role for every column of the table, in its order."""
+    claims = _by_header(table)
+    for mapping, rank, reason in (
+        (us_roles(table), _PUBLISHED, "Layout of the US bankruptcy data"),
+        (remembered, _REMEMBERED, "Stored with the model"),
+        (chosen, _CHOSEN, "Your choice"),
+    ):
+        for header, role in mapping.items():
+            if column := find_column(table, header):
+                claims[column.header] = _Claim(column, role, rank, reason)
+    _settle_rivals(claims)
+    _free_lone_items(table, claims)
+    _guess_keys(table, claims)
+    uses = []
+    for column in table.columns:
+        claim = claims.get(column.header) or _by_cells(column, "default" in _held(claims))
+        unknown = claim.rank == _GUESSED
+        uses.append(
+            ColumnUse(
+                header=column.header,
+                role=claim.role,
+                recognised=not unknown,
+                reason=claim.reason,
+                suggestion=_suggestion(claim, claims) if unknown and table.has_headers else "",
+                examples=tuple(text[:60] for text in dict.fromkeys(column.first_texts(12)))[:3],
+            )
+        )
+    return uses
+
+
+def _held(claims: dict[str, _Claim]) -> dict[str, _Claim]:
+    return {claim.role: claim for claim in claims.values()}
+
+
+def _suggestion(claim: _Claim, claims: dict[str, _Claim]) -> str:
+    role = suggest(claim.column.header)
+    return "" if role in _held(claims) or role == claim.role or role in SHARED_ROLES else role
+
+
+def _by_header(table: Table) -> dict[str, _Claim]:
+    vendor = vendor_of(table.headers)
+    claims = {}
+    for column in table.columns:
+        # A group heading such as "Assets" may stand over any column, so it names none.
+        texts = (column.header, *(t for t in column.also if not re.fullmatch(r"[A-Za-z ]*", t)))
+        if match := next(filter(None, (match_header(text, vendor) for text in texts)), None):
+            claims[column.header] = _Claim(column, *match, "Known header")
+    return claims
+
+
+def _settle_rivals(claims: dict[str, _Claim]) -> None:
+    """Of the columns that claim one role, the best named one that has values keeps it."""
+    holders: dict[str, _Claim] = {}
+    counts = Counter(claim.role for claim in claims.values())
+    rivals = [c for c in claims.values() if counts[c.role] > 1 and c.role not in SHARED_ROLES]
+    for claim in sorted(rivals, key=lambda c: (c.rank >= 0 and _is_void(c), c.rank)):
+        holder = holders.setdefault(claim.role, claim)
+        if holder is claim:
+            continue
+        if claim.rank == _CHOSEN:
+            raise InputError(
+                f"{listed([repr(holder.column.header), repr(claim.column.header)])} cannot both "
+                f"have the role {ROLES[claim.role]}.",
+                "Give one of them another role.",
+            )
+        claim.reason = f"'{holder.column.header}' is used as {ROLES[claim.role]}"
+        claim.role = "ignore"
+
+
+def _is_void(claim: _Claim) -> bool:
+    sample = without_missing(claim.column.sample())
+    if claim.role == "period":
+        return (
+            not any(map(is_period, sample.strings().dropna().unique())) and sample.numbers is None
+        )
+    return sample.is_empty()
+
+
+def _free_lone_items(table: Table, claims: dict[str, _Claim]) -> None:
+    """Among ready-made ratios, a column called "EBIT" that feeds no ratio is a predictor too."""
+    items = {claim.role: claim for claim in claims.values() if claim.role in ITEMS}
+    others = len(table.columns) - len(claims) + sum(c.role in RATIOS for c in claims.values())
+    if "total_assets" in items or len(items) > min(others, 4):
+        return
+    used = {name for ratio in RATIOS.values() if not ratio.lacking(items) for name in ratio.items}
+    for role, claim in items.items():
+        if role not in used and claim.rank >= 0:
+            claim.role, claim.reason = "predictor", "No ratio can be computed from it"
+
+
+def _values(column: Column) -> pd.Series:
+    """The first cells as text, without the very last rows, which may be totals and notes."""
+    stop = min(len(column) - (2 if len(column) > 6 else 0), 3000)
+    return without_missing(column.take(slice(stop))).strings()
+
+
+def _is_key(*columns: Column) -> bool:
+    keys = pd.concat([_values(column) for column in columns], axis=1).dropna()
+    return len(keys) > 0 and keys.duplicated().mean() < 0.05
+
+
+def _is_text(column: Column) -> bool:
+    return numeric_share(column) < 0.5
+
+
+def _is_padded(column: Column) -> bool:
+    return column.text is not None and any(map(_PADDED.fullmatch, column.first_texts(100)))
+
+
+def _holds_periods(column: Column) -> bool:
+    texts = [text for text in column.first_texts(40) if text.lower() not in MISSING]
+    return bool(texts) and sum(map(is_period, texts)) >= 0.8 * len(texts)
+
+
+def _holds_labels(column: Column, words_only: bool = False) -> bool:
+    counts = _values(column.sample()).value_counts()
+    known = [value for value in counts.index if meaning(value) is not None]
+    if words_only:
+        return {meaning(value, words_only=True) for value in known} >= {0, 1}
+    return len(counts) <= 2 or (len(counts) <= 6 and counts[known].sum() > 0.8 * counts.sum())
+
+
+def _guess_keys(table: Table, claims: dict[str, _Claim]) -> None:
+    """Find the label, the firm and the period among the columns that no header explains."""
+
+    def take(role: str, candidates: list[Column], reason: str) -> None:
+        if candidates:
+            claims[candidates[0].header] = _Claim(candidates[0], role, _GUESSED, reason)
+
+    def free() -> list[Column]:
+        return [column for column in table.columns if column.header not in claims]
+
+    if "default" not in _held(claims):
+        named = [c for c in free() if is_label_header(c.header) and _holds_labels(c)]
+        named.sort(key=lambda column: (not hints_at_outcome(column.header), _is_text(column)))
+        if not table.has_headers:
+            ends = [*free()[-1:], *free()[:1]]
+            named = [c for c in ends if _holds_labels(c) and not _holds_periods(c)]
+        named = named or [c for c in free() if _is_text(c) and _holds_labels(c, words_only=True)]
+        take("default", named, "Its values look like a default label")
+    held = _held(claims)
+    if "quarter" in held and "period" not in held and _holds_periods(held["quarter"].column):
+        held["quarter"].role = "period"
+    _choose_id(claims)
+    held = _held(claims)
+    firm, period = held.get("id"), held.get("period")
+    dated = [] if period else [column for column in free() if _holds_periods(column)]
+    if firm is None:
+        when = [period.column] if period else dated[:1]
+        named = [c for c in free() if _ID_HEADER.search(c.header) or _is_padded(c)]
+        first = [c for c in free()[:1] if c is table.columns[0] and _is_text(c)]
+        firms = [c for c in named + first if c not in dated and _is_key(c, *when)]
+        take("id", firms, "Its values tell the firms apart")
+        firm = _held(claims).get("id")
+    # A year of founding is no period: a period tells one firm's rows apart.
+    if firm and not _is_key(firm.column):
+        dated = [column for column in dated if _is_key(firm.column, column)]
+    elif table.has_headers:
+        dated = [c for c in dated if re.search(r"(?i)period|fiscal|report|statement", c.header)]
+    take("period", dated, "Its values are years or dates")
+
+
+def _choose_id(claims: dict[str, _Claim]) -> None:
+    """Names serve as ids where there are none, or where a bare "ID" only numbers the rows."""
+    held = _held(claims)
+    firm, name = held.get("id"), held.get("name")
+    if name and firm and firm.rank >= 0 and plain(firm.column.header) == "id" and "period" in held:
+        panel = not _is_key(name.column) and _is_key(name.column, held["period"].column)
+        if panel and _values(firm.column).is_unique:
+            firm.role, firm.reason, firm = "ignore", "It numbers the rows, not the firms", None
+    if name and firm is None:
+        name.role = "id"
+
+
+def _counts_rows(column: Column) -> bool:
+    texts = column.first_texts(100)
+    if len(texts) < 8 or not all(map(str.isdecimal, texts[:-2])):
+        return False
+    return all(int(after) == int(before) + 1 for before, after in pairwise(texts[:-2]))
+
+
+def _by_cells(column: Column, labelled: bool) -> _Claim:
+    """The role of a column whose header says nothing."""
+    header = column.header
+    if labelled and hints_at_outcome(header) and (_holds_labels(column) or _holds_periods(column)):
+        role, reason = "ignore", "It seems to restate the outcome"
+    elif (coded := bool(_ID_HEADER.search(header)) or _is_padded(column)) or _is_text(column):
+        values = _values(column).dropna()
+        few = values.nunique() <= min(_MOST_SEGMENTS, max(len(values) / 2, 1))
+        if few and not _holds_periods(column):
+            role, reason = "segment", "A few distinct values"
+        else:
+            role, reason = "ignore", "An id or a code predicts nothing" if coded else "Text"
+    elif _counts_rows(column):
+        role, reason = "ignore", "A row number predicts nothing"
+    else:
+        role, reason = "predictor", "Numbers under an unknown header"
+    return _Claim(column, role, _GUESSED, reason)
