@@ -22,13 +22,27 @@ def score(
     output: Annotated[Path, typer.Option("--output", "-o", help="A csv, xlsx or parquet file.")],
     reading: dict[str, Any],
     allow_missing: AllowMissing = False,
+    lgd: Annotated[
+        float | None, typer.Option(help="Loss given default, such as 0.45; adds the risk weight.")
+    ] = None,
+    maturity: Annotated[float | None, typer.Option(help="In years; 2.5 unless given.")] = None,
+    sales_unit: Annotated[
+        float | None,
+        typer.Option(help="Euros per unit of sales, such as 1000; gives small firms their relief."),
+    ] = None,
 ) -> None:
     """Give each statement a score, a PD and a rating class."""
+    from core.portfolio.capital import optional_terms, risk_weights
     from core.reports.tables import check_extension, write_table
     from core.storage.model_file import load_model
 
     check_extension(output)
+    terms = optional_terms(lgd, maturity, sales_unit)
     model = load_model(model_file)
-    ratings = model.rate(load(files, reading, model.read_options), allow_missing)
-    write_table(ratings, output, {"pd": "pd", "score": "number"})
+    statements = load(files, reading, model.read_options)
+    ratings = model.rate(statements, allow_missing)
+    if terms:
+        ratings["risk_weight"] = risk_weights(ratings["pd"], statements, model, terms)
+        notice(terms.assumptions(statements, model))
+    write_table(ratings, output, {"pd": "pd", "score": "number", "risk_weight": "percent"})
     notice(f"Rated {ratings['pd'].count():,} of {counted(len(ratings), 'statement')}: {output}")

@@ -1,0 +1,155 @@
+"""Charts of one firm: its contributions, history, peers and scenarios."""
+
+import math
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+from numpy.typing import ArrayLike
+
+from core.charts.theme import ACCENT, DEFAULTED, NEUTRAL, SOLVENT, new_figure, plain
+from core.formatting import format_pd
+from core.portfolio.explanation import Explanation
+from core.portfolio.firm.standing import Peers
+from core.portfolio.percentiles import format_value
+
+_PD_TICKS = [step * 10.0**power for power in range(-6, 0) for step in (1, 2, 5)] + [1.0]
+
+
+def fitted_pd_axis(pds: ArrayLike) -> dict[str, Any]:
+    """A logarithmic axis that is wide enough not to make a drama of a small change."""
+    known = np.log10(np.asarray(pds, np.float64))
+    known = known[np.isfinite(known)]
+    low, high = (known.min(), known.max()) if len(known) else (-3, -1)
+    margin = max(0.2, (1 - (high - low)) / 2)
+    ticks = _PD_TICKS if high - low < 2 else _PD_TICKS[::3]
+    return {
+        "type": "log",
+        "range": [low - margin, high + margin],
+        "tickvals": ticks,
+        "ticktext": [f"{100 * tick:g}%" for tick in ticks],
+    }
+
+
+def short(text: str, most: int = 44) -> str:
+    """A user's text, cut to fit beside an axis."""
+    return plain(text if len(text) <= most else text[: most - 1] + "…")
+
+
+def waterfall_chart(explanation: Explanation, most: int = 9) -> go.Figure:
+    """From the baseline's score to the firm's, by the largest contributions and the rest."""
+    ranked = explanation.ranked
+    shown = ranked if len(ranked) <= most + 1 else ranked[:most]
+    labels = [f"{short(v.label)}: {format_value(v, explanation.values[v.name])}" for v in shown]
+    steps = [explanation.contributions[variable.name] for variable in shown]
+    if rest := ranked[len(shown) :]:
+        labels.append(f"{len(rest)} other variables")
+        steps.append(sum(explanation.contributions[variable.name] for variable in rest))
+    ends = [explanation.baseline, explanation.score]
+    path = np.cumsum([ends[0], *steps])
+    span = float(np.ptp(path)) or 1.0
+    decimals = max(2 - math.floor(math.log10(span)), 0)
+    figure = new_figure("Score (higher is riskier)", height=120 + 27 * (len(steps) + 2))
+    figure.add_waterfall(
+        orientation="h",
+        base=explanation.baseline,
+        x=steps,
+        y=list(range(1, len(steps) + 1)),
+        text=[f"{step:+z.{decimals}f}".replace("-", "−") for step in steps],
+        textposition="outside",
+        hovertext=labels,
+        hoverinfo="text",
+        increasing={"marker": {"color": DEFAULTED}},
+        decreasing={"marker": {"color": SOLVENT}},
+        connector={"line": {"color": NEUTRAL, "width": 1}},
+    )
+    figure.add_scatter(
+        x=ends,
+        y=[0, len(steps) + 1],
+        mode="markers+text",
+        marker={"symbol": "diamond", "size": 13, "color": [NEUTRAL, ACCENT]},
+        text=[f" {end:z.{decimals}f}".replace("-", "−") for end in ends],
+        textposition="middle right",
+        hoverinfo="skip",
+    )
+    first = f"<b>Median firm: PD {format_pd(explanation.baseline_pd)}</b>"
+    last = f"<b>This firm: PD {format_pd(explanation.pd)}</b>"
+    figure.update_yaxes(
+        tickvals=list(range(len(steps) + 2)),
+        ticktext=[first, *labels, last],
+        range=[len(steps) + 1.6, -0.6],
+        showgrid=False,
+        zeroline=False,
+    )
+    figure.update_xaxes(range=[path.min() - 0.16 * span, path.max() + 0.2 * span], zeroline=False)
+    return figure.update_layout(showlegend=False, margin={"t": 10})
+
+
+def history_chart(history: pd.DataFrame, height: int = 280) -> go.Figure:
+    """The PD and class of each statement in `firm_history`; a cross marks a default."""
+    failed = (history["Outcome"] == "Defaulted").to_numpy()
+    figure = new_figure("", "PD", height)
+    figure.add_scatter(
+        x=[plain(period) or f"No. {k}" for k, period in enumerate(history["Period"], 1)],
+        y=history["PD"],
+        mode="lines+markers+text",
+        text=[plain(grade) for grade in history["Class"].fillna("")],
+        textposition="top center",
+        line={"color": ACCENT},
+        marker={
+            "size": np.where(failed, 13, 8),
+            "color": np.where(failed, DEFAULTED, ACCENT),
+            "symbol": np.where(failed, "x", "circle"),
+        },
+        customdata=history["Outcome"],
+        hovertemplate="%{x}: PD %{y:.2%}, %{text}<br>%{customdata}<extra></extra>",
+        cliponaxis=False,
+    )
+    figure.update_xaxes(type="category").update_yaxes(**fitted_pd_axis(history["PD"]))
+    return figure.update_layout(margin={"t": 10})
+
+
+def peers_chart(peers: Peers, own_pd: float, height: int = 280) -> go.Figure:
+    """How the peers' PDs are spread, with a line at the firm's."""
+    counts, edges = np.histogram(np.log10(peers.pds), 24)
+    figure = new_figure("PD", "Firms", height)
+    figure.add_scatter(
+        x=10 ** np.repeat(edges, 2),
+        y=[0, *np.repeat(counts, 2), 0],
+        mode="lines",
+        fill="tozeroy",
+        line={"color": NEUTRAL, "width": 1},
+        hoverinfo="skip",
+    )
+    figure.add_scatter(
+        x=[own_pd, own_pd],
+        y=[0, 1.05 * counts.max()],
+        mode="lines+text",
+        text=["", "This firm"],
+        textposition="top center",
+        line={"color": ACCENT, "width": 3},
+        hoverinfo="skip",
+        cliponaxis=False,
+    )
+    figure.update_xaxes(**fitted_pd_axis([*10 ** edges[[0, -1]], own_pd]))
+    return figure.update_layout(showlegend=False, margin={"t": 20})
+
+
+def scenarios_chart(comparison: pd.DataFrame) -> go.Figure:
+    """The PD under each row of `compare_scenarios`."""
+    rated = comparison.dropna(subset="PD")
+    figure = new_figure("PD", height=110 + 34 * len(rated))
+    figure.add_bar(
+        x=rated["PD"],
+        y=list(range(len(rated))),
+        orientation="h",
+        text=[f"{format_pd(p)} · {plain(c)}" for p, c in rated[["PD", "Class"]].to_numpy()],
+        textposition="outside",
+        marker={"color": np.where(rated.index == 0, NEUTRAL, ACCENT)},
+        hoverinfo="skip",
+    )
+    names = [short(name) for name in rated["Scenario"]]
+    figure.update_yaxes(tickvals=list(range(len(rated))), ticktext=names, autorange="reversed")
+    figure.update_xaxes(tickformat=".2~%", range=[0, 1.3 * rated["PD"].max()])
+    return figure.update_layout(margin={"t": 10})

@@ -1,0 +1,183 @@
+"""Expected loss, and risk weights by the Basel IRB formula for corporates."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike, NDArray
+from scipy.special import ndtr, ndtri
+
+from core.errors import InputError
+from core.formatting import counted, format_pd
+from core.rating.book import Book
+from core.rating.model import RatingModel
+from core.statements import Statements
+
+Floats = NDArray[np.float64]
+
+BASEL_PD_FLOOR = 0.0005
+CAPITAL_RATIO = 0.08
+CONFIDENCE = 0.999
+NO_SEGMENT = "Not given"
+
+
+def irb_risk_weight(
+    pds: ArrayLike, lgd: float, maturity: float, sales_in_millions: ArrayLike = math.nan
+) -> Floats:
+    """The formula itself, with no floor. Unknown sales give no relief for size."""
+    p = np.asarray(pds, np.float64)
+    w = np.expm1(-50 * p) / math.expm1(-50)
+    size = np.nan_to_num(np.asarray(sales_in_millions, np.float64), nan=50).clip(5, 50)
+    correlation = 0.12 * w + 0.24 * (1 - w) - 0.04 * (1 - (size - 5) / 45)
+    b = (0.11852 - 0.05478 * np.log(p)) ** 2
+    downturn = ndtr(
+        (ndtri(p) + np.sqrt(correlation) * ndtri(CONFIDENCE)) / np.sqrt(1 - correlation)
+    )
+    return 12.5 * lgd * (downturn - p) * (1 + (maturity - 2.5) * b) / (1 - 1.5 * b)
+
+
+@dataclass(frozen=True)
+class LoanTerms:
+    lgd: float = 0.45
+    maturity: float = 2.5
+    sales_unit: float | None = None
+    """Euros per unit of the file's sales; None to give no relief for size."""
+
+    def __post_init__(self) -> None:
+        if not 0 <= self.lgd <= 1:
+            raise InputError(f"The LGD is {self.lgd:g}.", "Give a fraction: 0.45 for 45%.")
+        if not 1 <= self.maturity <= 5:
+            raise InputError(
+                f"The maturity is {self.maturity:g}.", "Give 1 to 5 years, the formula's range."
+            )
+        if self.sales_unit is not None and not 0 < self.sales_unit < math.inf:
+            raise InputError(
+                f"The sales unit is {self.sales_unit:g}.", "Give 1000 for thousands of euros."
+            )
+
+    def assumptions(self, statements: Statements, model: RatingModel) -> str:
+        relief = "no relief for size"
+        if self.sales_unit:
+            relief = "relief for sales under €50 million"
+            if "sales" not in statements.items:
+                relief = "no relief for size, as the file has no sales"
+        words = (
+            f"Risk weights by the Basel IRB corporate formula: LGD {100 * self.lgd:.4g}%, maturity "
+            f"{self.maturity:g} years, PD floor {format_pd(BASEL_PD_FLOOR)}, {relief}."
+        )
+        if model.horizon_months != 12:
+            words += (
+                f" The {model.horizon_months}-month PDs are turned into one-year PDs at a "
+                "constant default intensity."
+            )
+        return words
+
+
+def optional_terms(
+    lgd: float | None, maturity: float | None, sales_unit: float | None
+) -> LoanTerms | None:
+    """The terms from options that may all be left out."""
+    if lgd is not None:
+        return LoanTerms(lgd, LoanTerms.maturity if maturity is None else maturity, sales_unit)
+    if maturity is not None or sales_unit is not None:
+        raise InputError("A risk weight needs a loss given default.", "Add --lgd, such as 0.45.")
+    return None
+
+
+def one_year_pds(pds: ArrayLike, horizon_months: int) -> Floats:
+    p = np.asarray(pds, np.float64)
+    return p if horizon_months == 12 else 1 - (1 - p) ** (12 / horizon_months)
+
+
+def risk_weights(
+    pds: ArrayLike, statements: Statements, model: RatingModel, terms: LoanTerms
+) -> Floats:
+    """One per statement, as a fraction of the exposure; NaN where there is no PD."""
+    floored = np.maximum(one_year_pds(pds, model.horizon_months), BASEL_PD_FLOOR)
+    sales: ArrayLike = math.nan
+    if terms.sales_unit and "sales" in statements.items:
+        reported = statements.items["sales"].to_numpy(np.float64)
+        sales = np.where(reported >= 0, reported * terms.sales_unit / 1e6, np.nan)
+    return irb_risk_weight(floored, terms.lgd, terms.maturity, sales)
+
+
+def exposures(statements: Statements, equal: bool = False) -> Floats:
+    """The file's exposures, with NaN for unusable ones; or 1 for each statement."""
+    if equal or statements.exposure_column is None:
+        return np.ones(len(statements))
+    given = statements.extras[statements.exposure_column].to_numpy(np.float64)
+    return np.where(np.isfinite(given) & (given >= 0), given, np.nan)
+
+
+def segment_names(statements: Statements, segment: str) -> pd.Series:
+    return statements.extras[segment].astype("str").fillna("").replace("", NO_SEGMENT)
+
+
+@dataclass(frozen=True, eq=False)
+class Capital:
+    """`loans` has a row for each statement of the book; those that count have a `Capital`."""
+
+    book: Book
+    loans: pd.DataFrame
+
+    def notices(self) -> list[str]:
+        unrated = self.loans["PD"].isna()
+        left_out = {
+            "no rating": unrated.sum(),
+            "an exposure that is missing or negative": (
+                self.loans["Exposure"].isna() & ~unrated
+            ).sum(),
+        }
+        return [f"Left out: {counted(n, 'firm')} with {why}." for why, n in left_out.items() if n]
+
+    def total(self) -> pd.Series:
+        return self._sums(pd.Categorical.from_codes(np.zeros(len(self.loans), int), [""])).iloc[0]
+
+    def by_class(self) -> pd.DataFrame:
+        table = self._sums(self.book.ratings["rating"].array)
+        return table.reset_index(names="Class").astype({"Class": "str"})
+
+    def by_segment(self, segment: str) -> pd.DataFrame:
+        table = self._sums(pd.Categorical(segment_names(self.book.statements, segment)))
+        table = table.sort_values("Capital", ascending=False)
+        return table.reset_index(names="Segment").astype({"Segment": "str"})
+
+    def _sums(self, groups: pd.Categorical) -> pd.DataFrame:
+        counts = self.loans["Capital"].notna().to_numpy()
+        loans = self.loans[counts]
+        loans = loans.assign(Firms=1, PD=loans["PD"] * loans["Exposure"])
+        columns = ["Firms", "Exposure", "PD", "Expected loss", "Risk-weighted assets", "Capital"]
+        sums = loans[columns].groupby(groups[counts], observed=False).sum()
+        exposure = sums["Exposure"].where(sums["Exposure"] > 0)
+        sums["PD"] /= exposure
+        sums.insert(4, "Risk weight", sums["Risk-weighted assets"] / exposure)
+        return sums.rename(columns={"PD": "Weighted PD"})
+
+
+def portfolio_capital(book: Book, terms: LoanTerms, equal: bool = False) -> Capital:
+    """One-year expected loss at the model's own PD, and capital at 8% of the weighted assets."""
+    exposure, rows = exposures(book.statements, equal), book.statements.rows
+    pds = one_year_pds(book.ratings["pd"], book.model.horizon_months)
+    weights = risk_weights(book.ratings["pd"], book.statements, book.model, terms)
+    loans = {
+        "ID": rows["id"],
+        "Firm": rows["name"],
+        "Class": book.ratings["rating"],
+        "Exposure": exposure,
+        "PD": pds,
+        "Expected loss": pds * terms.lgd * exposure,
+        "Risk weight": weights,
+        "Risk-weighted assets": weights * exposure,
+        "Capital": CAPITAL_RATIO * weights * exposure,
+    }
+    return Capital(book, pd.DataFrame(loans))
+
+
+def compare_capital(results: Mapping[str, Capital], label: str) -> pd.DataFrame:
+    """The totals of several results, and each one's capital against the first's."""
+    table = pd.DataFrame({name: result.total() for name, result in results.items()}).T
+    first = table["Capital"].iloc[0]
+    table["Change in capital"] = table["Capital"] / first - 1 if first else math.nan
+    return table.astype({"Firms": int}).reset_index(names=label)

@@ -1,0 +1,1 @@
+"""One borrower: where it stands, and what would change that."""

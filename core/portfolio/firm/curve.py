@@ -1,0 +1,79 @@
+"""A statement's PD as one item or one ratio runs through a range."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from core.errors import InputError
+from core.portfolio.accounting.edits import apply_edits, breaches
+from core.portfolio.accounting.ledger import Floats, Ledger
+from core.portfolio.firm.cautions import beyond_training
+from core.portfolio.firm.scenarios import with_ratios
+from core.rating.model import RatingModel
+from core.statements import Statements
+from core.statements.items import ITEMS
+
+POINTS = 121
+_SWING = 0.25
+"""An item runs at least this share of total assets to either side."""
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    label: str
+    is_share: bool
+    points: pd.DataFrame
+    """`Value`, `PD`, `Class` and `Outside the training data`, by rising value."""
+    value: float
+    pd: float
+    """Where the statement itself stands."""
+
+
+def item_curve(model: RatingModel, firm: Statements, item: str) -> Curve:
+    """As if each value were typed into the statement. Impossible ones are left out."""
+    reported = Ledger(firm.items)
+    value, label = float(reported[item][0]), ITEMS[item].label
+    if math.isnan(value):
+        raise InputError(f"The statement has no figure for {label}.", "Choose another item.")
+    swing = abs(value)
+    if item != "employees":
+        swing = float(np.fmax(swing, _SWING * reported["total_assets"][0]))
+    low = value - swing if ITEMS[item].may_be_negative else min(value, 0)
+    values = np.union1d(np.linspace(low, value + (swing or 1), POINTS), value)
+    copies = firm.take(np.zeros(len(values), np.intp))
+    ledger, possible = Ledger(copies.items), np.ones(len(values), bool)
+    apply_edits(ledger, {item: values})
+    for breach in breaches(ledger, Ledger(copies.items)):
+        possible &= ~breach.rows
+    points = _rated(model, copies.with_items(ledger.items()), values)[possible]
+    return Curve(label, False, points.reset_index(drop=True), value, _pd(model, firm))
+
+
+def ratio_curve(model: RatingModel, firm: Statements, name: str) -> Curve:
+    """Over the middle 96% of the ratio's training values, with all other ratios held."""
+    j = model.variables.index(name)
+    value = float(model.predictors(firm, allow_absent=True)[name].iloc[0])
+    values = np.union1d(model.development.quantiles[4:-4, j], value)
+    values = values[np.isfinite(values)]
+    copies = with_ratios(firm.take(np.zeros(len(values), np.intp)), {name: values})
+    variable = model.descriptions[j]
+    points = _rated(model, copies, values)
+    return Curve(variable.label, variable.is_share, points, value, _pd(model, firm))
+
+
+def _pd(model: RatingModel, firm: Statements) -> float:
+    return float(model.rate(firm, allow_absent=True)["pd"].iloc[0])
+
+
+def _rated(model: RatingModel, copies: Statements, values: Floats) -> pd.DataFrame:
+    X = model.predictors(copies, allow_absent=True)
+    rated = model.assess(X)
+    columns = {
+        "Value": values,
+        "PD": rated["pd"],
+        "Class": rated["rating"].astype("str"),
+        "Outside the training data": beyond_training(model, X).any(1),
+    }
+    return pd.DataFrame(columns)

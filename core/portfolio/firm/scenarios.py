@@ -1,0 +1,221 @@
+"""What-if scenarios for one statement: what the analyst enters, and what comes of it."""
+
+import hashlib
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from pydantic import BaseModel, ConfigDict
+
+from core.errors import InputError
+from core.portfolio.accounting.edits import EDITABLE, apply_edits, breaches
+from core.portfolio.accounting.ledger import Ledger
+from core.portfolio.accounting.moves import MOVES, apply_moves
+from core.portfolio.firm.cautions import scenario_cautions
+from core.portfolio.history_fill import with_history
+from core.portfolio.percentiles import format_amount, format_value
+from core.rating.book import Book
+from core.rating.model import RatingModel
+from core.statements import Statements
+from core.statements.items import ITEMS
+
+SCENARIOS_KEY = "firm.scenarios"
+"""The project keeps a list of `Scenario.model_dump()` under this key."""
+LARGEST_ENTRY = 1e18
+
+
+class Scenario(BaseModel):
+    """Typed items come first, then the moves, then typed ratios."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+    name: str = ""
+    firm: str = ""
+    period: str = ""
+    figures: str = ""
+    """The `figures_mark` of the statement that it was made for."""
+    items: dict[str, float] = {}
+    moves: dict[str, float] = {}
+    """Keys of `MOVES` to amounts, or to fractions for the moves that take a rate."""
+    ratios: dict[str, float] = {}
+
+    @property
+    def is_empty(self) -> bool:
+        return not (self.items or self.ratios or any(self.moves.values()))
+
+    def words(self, model: RatingModel) -> str:
+        described = {variable.name: variable for variable in model.descriptions}
+        parts = [f"{ITEMS[n].label} set to {format_amount(v)}" for n, v in self.items.items()]
+        parts += [move.words(self.moves[n]) for n, move in MOVES.items() if self.moves.get(n)]
+        parts += [
+            f"{described[name].label} set to {format_value(described[name], value)}"
+            for name, value in self.ratios.items()
+            if name in described
+        ]
+        return "; ".join(parts) or "No change"
+
+
+class EntryError(InputError):
+    """Entries that no statement can have. `faults` maps a field to its message.
+
+    A field is named as in `Scenario`: `items.cash`, `moves.repay`, `ratios.NI/TA`.
+    """
+
+    def __init__(self, faults: dict[str, str]) -> None:
+        super().__init__(" ".join(dict.fromkeys(faults.values())), "Correct or clear the entry.")
+        self.args = (faults,)
+        self.faults = faults
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """A statement before and after a scenario. The ratings hold `score`, `pd` and `rating`."""
+
+    scenario: Scenario
+    model: RatingModel
+    before: Statements
+    after: Statements
+    rating_before: pd.Series
+    rating_after: pd.Series
+    cautions: tuple[str, ...]
+
+    def changed_items(self) -> pd.DataFrame:
+        before, after = self.before.items.iloc[0], self.after.items.iloc[0]
+        table = _changes(before.reindex(after.index), after)
+        return table.rename(index=lambda name: ITEMS[name].label).reset_index(names="Item")
+
+    def changed_ratios(self) -> pd.DataFrame:
+        """The model's variables that the scenario moves."""
+        before, after = (self.model.predictors(s, True).iloc[0] for s in (self.before, self.after))
+        titles = {variable.name: variable.title for variable in self.model.descriptions}
+        return _changes(before, after).rename(index=titles).reset_index(names="Ratio")
+
+
+def _changes(before: pd.Series, after: pd.Series) -> pd.DataFrame:
+    moved = ~np.isclose(before, after, rtol=1e-12, atol=0, equal_nan=True)
+    change = (after - before).replace([np.inf, -np.inf], np.nan)
+    return pd.DataFrame({"Before": before, "After": after, "Change": change})[moved]
+
+
+def figures_mark(firm: Statements) -> str:
+    """Tells a statement from a restated one, or from another firm's with the same row number."""
+    figures = firm.items if len(firm.items.columns) else firm.variables
+    values = np.sort(figures.iloc[0].dropna().to_numpy(np.float64))
+    return hashlib.sha256(values.tobytes()).hexdigest()[:12]
+
+
+def blank_scenario(firm: Statements) -> Scenario:
+    """The scenario that changes nothing in this one statement."""
+    row = firm.rows.iloc[0]
+    return Scenario(firm=str(row["id"]), period=str(row["period"]), figures=figures_mark(firm))
+
+
+def follows_items(model: RatingModel, statements: Statements) -> bool:
+    """Whether editing items can change the score."""
+    return not set(model.variables).isdisjoint(statements.computed)
+
+
+def with_ratios(statements: Statements, ratios: dict[str, Any]) -> Statements:
+    return replace(statements, variables=statements.variables.assign(**ratios))
+
+
+def apply_scenario(firm: Statements, scenario: Scenario) -> Statements:
+    """The one statement in `firm` after the scenario. Raises an `EntryError` if impossible."""
+    if faults := _entry_faults(scenario):
+        raise EntryError(faults)
+    if scenario.items or any(scenario.moves.values()):
+        firm = firm.with_items(_posted_items(firm, scenario))
+    return with_ratios(firm, scenario.ratios) if scenario.ratios else firm
+
+
+def _entry_faults(scenario: Scenario) -> dict[str, str]:
+    faults = {}
+    for name, value in scenario.items.items():
+        if name not in EDITABLE:
+            faults[f"items.{name}"] = f"There is no item '{name}'."
+        elif value < 0 and not ITEMS[name].may_be_negative:
+            faults[f"items.{name}"] = f"{ITEMS[name].label} cannot be negative."
+    for name, size in scenario.moves.items():
+        if name not in MOVES:
+            faults[f"moves.{name}"] = f"There is no move '{name}'."
+        elif size < 0:
+            faults[f"moves.{name}"] = "The size of a move cannot be negative."
+        elif MOVES[name].base is None and size >= 1:
+            faults[f"moves.{name}"] = "The size of this move must be below 100."
+    for group in ("items", "moves", "ratios"):
+        for name, value in getattr(scenario, group).items():
+            if not abs(value) < LARGEST_ENTRY:
+                faults[f"{group}.{name}"] = "This number is too large."
+    return faults
+
+
+def _posted_items(firm: Statements, scenario: Scenario) -> pd.DataFrame:
+    ledger = Ledger(firm.items)
+    apply_edits(ledger, scenario.items)
+    if scenario.items and (broken := breaches(ledger, Ledger(firm.items))):
+        culprits = [name for name in broken[0].items if name in scenario.items]
+        culprit = culprits[0] if culprits else list(scenario.items)[-1]
+        raise EntryError({f"items.{culprit}": broken[0].sentence})
+    if excesses := apply_moves(ledger, {name: v for name, v in scenario.moves.items() if v}):
+        faults = {
+            f"moves.{excess.move}": f"This is more than the firm's {excess.limit_words} of "
+            f"{format_amount(excess.limit[0])}."
+            for excess in reversed(excesses)
+        }
+        raise EntryError(faults)
+    return ledger.items()
+
+
+def evaluate(model: RatingModel, firm: Statements, scenario: Scenario) -> Outcome:
+    """Rate the one statement in `firm` before and after the scenario."""
+    after = apply_scenario(firm, scenario)
+    X = pd.concat([model.predictors(s, allow_absent=True) for s in (firm, after)])
+    rated = model.assess(X)
+    # Two equal rows of a matrix product can differ in the last bit.
+    values = X.to_numpy(np.float64)
+    untouched = np.array_equal(values[0], values[1], equal_nan=True)
+    old, new = rated.iloc[0], rated.iloc[0 if untouched else 1]
+    made = [MOVES[name] for name, size in scenario.moves.items() if size]
+    adverse = bool(made) and all(m.adverse for m in made) and not scenario.items | scenario.ratios
+    cautions = scenario_cautions(model, X, old["pd"], new["pd"], adverse)
+    if scenario.figures and scenario.figures != figures_mark(firm):
+        cautions.append("This scenario was made when the statement had other figures.")
+    return Outcome(scenario, model, firm, after, old, new, tuple(cautions))
+
+
+def read_scenarios(stored: Iterable[dict[str, Any]] | None) -> list[Scenario]:
+    """The scenarios from what the project keeps under `SCENARIOS_KEY`."""
+    return [Scenario(**fields) for fields in stored or ()]
+
+
+def compare_scenarios(
+    model: RatingModel, firm: Statements, scenarios: Sequence[Scenario]
+) -> pd.DataFrame:
+    """A row for the statement as reported, and one for each scenario that was made for it."""
+    reported = blank_scenario(firm).model_copy(update={"name": "As reported"})
+    own = [s for s in scenarios if (s.firm, s.period) == (reported.firm, reported.period)]
+    lines = []
+    for scenario in [reported, *own]:
+        try:
+            outcome = evaluate(model, firm, scenario)
+            rated, note = outcome.rating_after, " ".join(outcome.cautions)
+            result = rated["score"], rated["pd"], rated["rating"], note
+        except EntryError as error:
+            result = math.nan, math.nan, None, f"No longer possible. {error.cause}"
+        lines.append((scenario.name, scenario.words(model), *result))
+    return pd.DataFrame(lines, columns=["Scenario", "Changes", "Score", "PD", "Class", "Note"])
+
+
+def book_scenarios(book: Book, scenarios: Sequence[Scenario]) -> pd.DataFrame:
+    """`compare_scenarios` for every statement of the book that has some, under its firm's name."""
+    model, rows, tables = with_history(book.model, book.statements), book.statements.rows, []
+    for firm, period in dict.fromkeys((s.firm, s.period) for s in scenarios):
+        for row in np.flatnonzero((rows["id"] == firm) & (rows["period"] == period))[-1:]:
+            table = compare_scenarios(model, book.statements.take([row]), scenarios)
+            table.insert(0, "Period", period)
+            table.insert(0, "Firm", rows["name"].iloc[row])
+            tables.append(table)
+    return pd.concat(tables, ignore_index=True) if tables else pd.DataFrame()

@@ -1,0 +1,50 @@
+"""Where values stand among a model's training statements, in numbers and in words."""
+
+import math
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from core.formatting import MISSING
+from core.rating.model import RatingModel
+from core.statements import Variable
+
+_TAILS = ((0.01, "1%"), (0.05, "5%"), (0.1, "tenth"), (0.25, "quarter"))
+
+
+def training_percentiles(model: RatingModel, X: ArrayLike) -> NDArray[np.float64]:
+    """Mid-ranks from 0 to 1 for rows of the model's variables. A gap stays NaN."""
+    values, quantiles = np.asarray(X, np.float64), model.development.quantiles
+    ranks = np.empty(values.shape)
+    for j, known in enumerate(quantiles.T):
+        column = values[:, j]
+        ranks[:, j] = known.searchsorted(column, "left") + known.searchsorted(column, "right")
+    ranks[np.isnan(values) | np.isnan(quantiles[0])] = np.nan
+    return ranks / (2 * len(quantiles))
+
+
+def place_in_words(percentile: float) -> str:
+    """`in the lowest tenth of`, to be followed by the group."""
+    for share, words in _TAILS:
+        if min(percentile, 1 - percentile) <= share:
+            return f"in the {'lowest' if percentile < 0.5 else 'highest'} {words} of"
+    if abs(percentile - 0.5) < 0.05:
+        return "near the median of"
+    return f"{'below' if percentile < 0.5 else 'above'} the median of"
+
+
+def format_amount(value: float) -> str:
+    """At least three significant digits, with thousands separators and no exponent."""
+    if not math.isfinite(value):
+        return MISSING
+    decimals = min(max(2 - math.floor(math.log10(abs(value))), 0), 8) if value else 0
+    return f"{value + 0.0:,.{decimals}f}".replace("-", "−")
+
+
+def format_value(variable: Variable, value: float) -> str:
+    """A ratio as an analyst reads it."""
+    if value == math.inf:
+        return "worst"
+    if variable.is_share and math.isfinite(value):
+        return f"{value:z.1%}".replace("-", "−")
+    return format_amount(value)
