@@ -10,6 +10,9 @@ def silent(share: float, step: str) -> None:
     """The progress of a caller who is not watching."""
 
 
-def stage(progress: Progress, start: float, end: float) -> Progress:
-    """Progress for a part of the work that spans `start` to `end` of the whole."""
-    return lambda share, step: progress(start + share * (end - start), step)
+def stage(progress: Progress, start: float, end: float, step: str = "") -> Progress:
+    """Progress for a part of the work that spans `start` to `end` of the whole.
+
+    With `step`, the part goes by that name, whatever it calls its own steps.
+    """
+    return lambda share, own: progress(start + share * (end - start), step or own)

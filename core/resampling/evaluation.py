@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from sklearn.base import clone
 
 from core.metrics.discrimination import Estimate, accuracy_ratio, ar_estimate
-from core.progress import Progress, silent
+from core.progress import Progress, silent, stage
 from core.resampling.parallel import parallel_map
 from core.resampling.splits import Split, firm_folds, sample_classes
 
@@ -18,7 +18,7 @@ Floats = NDArray[np.float64]
 
 FOLDS = 5
 # Beyond these counts more rows hardly change a fold's model; the final model still gets them all.
-FOLD_DEFAULTS, FOLD_SOLVENT = 20_000, 60_000
+FOLD_DEFAULTS, FOLD_SOLVENT = 15_000, 30_000
 YARDSTICK_ROWS = 10_000
 # Folds share training rows, so their errors are correlated (Nadeau and Bengio's correction).
 FOLD_ERROR_FACTOR = (1 + FOLDS / (FOLDS - 1)) ** 0.5
@@ -93,6 +93,14 @@ def _standard_scores(estimator: Any, sample: Sample, split: Split) -> Floats:
     return yardstick(fitted, sample.X.iloc[typical]).standardise(scores)
 
 
+def _fold_or_whole(estimator: Any, sample: Sample, split: Split | None) -> Any:
+    return _fit(estimator, sample) if split is None else _standard_scores(estimator, sample, split)
+
+
+def _pooled(splits: Sequence[Split], scores: Sequence[Floats]) -> Floats:
+    return np.concatenate(scores)[np.argsort(np.concatenate([split.test for split in splits]))]
+
+
 def out_of_fold_scores(
     estimator: Any, sample: Sample, seed: int = 0, progress: Progress = silent, folds: int = FOLDS
 ) -> Floats:
@@ -102,11 +110,21 @@ def out_of_fold_scores(
     """
     splits = firm_folds(sample.y, sample.firms, folds, seed)
     work = partial(_standard_scores, estimator, sample)
-    scores = np.empty(len(sample.y))
-    done = parallel_map(work, splits, progress, "Cross-validating")
-    for split, fold_scores in zip(splits, done, strict=True):
-        scores[split.test] = fold_scores
-    return scores
+    return _pooled(splits, parallel_map(work, splits, progress, "Cross-validating"))
+
+
+def fit_with_folds(
+    estimator: Any, sample: Sample, seed: int = 0, progress: Progress = silent
+) -> tuple[Any, Floats]:
+    """A copy of the estimator fitted on all rows, and its `out_of_fold_scores`."""
+    if len(sample.y) > 4 * FOLD_SOLVENT:  # one large fit wants all the cores to itself
+        progress(0.0, "Fitting")
+        fitted = _fit(estimator, sample)
+        return fitted, out_of_fold_scores(estimator, sample, seed, stage(progress, 0.5, 1))
+    splits = firm_folds(sample.y, sample.firms, FOLDS, seed)
+    work = partial(_fold_or_whole, estimator, sample)
+    fitted, *scores = parallel_map(work, [None, *splits], progress, "Fitting and cross-validating")
+    return fitted, _pooled(splits, scores)
 
 
 def cross_validated_ar(y: NDArray, scores: Floats) -> Estimate:

@@ -12,8 +12,8 @@ from sklearn.utils.validation import check_is_fitted
 
 from core.errors import FitError, InputError
 from core.formatting import listed
-from core.progress import Progress, silent, stage
-from core.resampling.evaluation import Sample, out_of_fold_scores
+from core.progress import Progress, silent
+from core.resampling.evaluation import Sample, fit_with_folds
 from core.resampling.parallel import one_blas_thread, row_blocks, thread_map
 from core.scorers.preparation import Preparation
 
@@ -74,10 +74,8 @@ class Scorer(ClassifierMixin, BaseEstimator):
     def fit_and_cross_validate(
         self, sample: Sample, seed: int = 0, progress: Progress = silent
     ) -> tuple[Self, Floats]:
-        """This scorer fitted on all rows, and its `out_of_fold_scores`."""
-        progress(0.0, "Fitting")
-        self.fit(sample.X, sample.y, sample.firms)
-        return self, out_of_fold_scores(self, sample, seed, stage(progress, 0.3, 1))
+        """A copy fitted on all rows, and the `out_of_fold_scores`."""
+        return fit_with_folds(self, sample, seed, progress)
 
     def required_variables(self, available: Collection[str]) -> list[str]:
         """The variables of a model with a fixed formula; empty if the analyst may choose."""
@@ -94,6 +92,12 @@ class Scorer(ClassifierMixin, BaseEstimator):
     def remarks(self) -> list[str]:
         """Sentences about the fit that belong in its summary."""
         return []
+
+    def _take_shape_of(self, fitted: "Scorer") -> Self:
+        """Count as fitted on the same columns and classes, for a scorer made of others."""
+        self.n_features_in_, self.variables_ = fitted.n_features_in_, fitted.variables_
+        self.classes_ = getattr(self, "classes_", fitted.classes_)
+        return self
 
     def _fit_raw(self, sample: Sample) -> None:
         self.preparation_ = Preparation(self.preparation or "percentiles").fit(sample.X)

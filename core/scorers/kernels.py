@@ -4,23 +4,29 @@ import numpy as np
 from numpy.typing import NDArray
 
 from core.errors import FitError
+from core.resampling.parallel import row_blocks
 
 Floats = NDArray[np.float64]
 
 KERNELS = {
     "gaussian": "Gaussian, on the ratios' covariance",
     "isotropic": "Gaussian, on standardised ratios",
+    "exponential": "Exponential, on the ratios' covariance",
     "linear": "Linear",
     "polynomial": "Polynomial",
 }
 NULL_DIRECTION = 1e-9
+ROUNDED_PEAK = 1e-3
 
 
-def whitening(Z: Floats, shrinkage: float = 0.0) -> tuple[Floats, Floats]:
+def whitening(
+    Z: Floats, shrinkage: float = 0.0, relevance: Floats | float = 1.0
+) -> tuple[Floats, Floats]:
     """Mean and matrix W such that (Z - mean) W has the covariance I (divisor n).
 
     `shrinkage` first moves the covariance that share of the way to its diagonal. Constant
-    columns and the null directions that accounting identities leave are dropped.
+    columns and the null directions that accounting identities leave are dropped. Shrinkage
+    mutes a column the more, the lower its `relevance`.
     """
     mean = Z.mean(0)
     centred = Z - mean
@@ -29,7 +35,7 @@ def whitening(Z: Floats, shrinkage: float = 0.0) -> tuple[Floats, Floats]:
     varies = deviation > 1e-12 * np.abs(mean)
     if not varies.any():
         raise FitError("Every chosen variable is constant.", "Choose variables that vary.")
-    unit = np.divide(1, deviation, out=np.zeros_like(deviation), where=varies)
+    unit = np.divide(relevance, deviation, out=np.zeros_like(deviation), where=varies)
     correlation = (1 - shrinkage) * covariance * np.outer(unit, unit) + shrinkage * np.diag(varies)
     variances, directions = np.linalg.eigh(correlation)
     kept = variances > NULL_DIRECTION * variances[-1]
@@ -50,11 +56,25 @@ def gaussian_kernel(U: NDArray, V: NDArray, r: float, dtype: type = np.float64) 
     return np.exp(exponent, out=exponent)
 
 
+def exponential_kernel(U: NDArray, V: NDArray, r: float, dtype: type = np.float64) -> NDArray:
+    """exp(-|u - v| / r), with its peak rounded so that rounding errors cannot grow in the root."""
+    left, right = -2 * _augment(U, r, True, dtype), _augment(V, r, False, dtype)
+    left[:, 0] += ROUNDED_PEAK
+    K = np.empty((len(U), len(V)), dtype)
+    for rows in row_blocks(len(U), max(64, 100_000 // len(V))):  # each block stays in the cache
+        block = np.matmul(left[rows], right.T, out=K[rows])
+        np.sqrt(np.abs(block, out=block), out=block)
+        np.exp(np.subtract(ROUNDED_PEAK**0.5, block, out=block), out=block)
+    return K
+
+
 def kernel_matrix(
     kernel: str, U: NDArray, V: NDArray, r: float, degree: int = 2, dtype: type = np.float64
 ) -> NDArray:
     """One of `KERNELS` on whitened rows. The products are divided by r² as the distances are."""
     if kernel in ("gaussian", "isotropic"):
         return gaussian_kernel(U, V, r, dtype)
+    if kernel == "exponential":
+        return exponential_kernel(U, V, r, dtype)
     products = (U / r).astype(dtype) @ (V / r).astype(dtype).T
     return products if kernel == "linear" else (products + 1) ** degree

@@ -4,6 +4,7 @@ from typing import Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+from scipy.special import ndtri
 from sklearn.base import BaseEstimator, TransformerMixin
 
 from core.errors import InputError
@@ -12,6 +13,7 @@ Floats = NDArray[np.float64]
 
 PREPARATIONS = {
     "percentiles": "Percentiles",
+    "normal-percentiles": "Percentiles on a normal scale",
     "capping": "Capped at the median ± 1.5 IQR",
     "capping-standardised": "Capped at the median ± 1.5 IQR, then standardised",
     "quantile-capping": "Capped at the 2.5% and 97.5% quantiles",
@@ -19,6 +21,8 @@ PREPARATIONS = {
     "none": "As they are",
 }
 PERCENTILE_KNOTS = 1001
+NORMAL_TAIL = 0.005
+"""On the normal scale, percentiles nearer than this to either end count as equal."""
 
 
 def _quantiles(ordered: Floats, levels: ArrayLike) -> Floats:
@@ -71,7 +75,7 @@ class Preparation(TransformerMixin, BaseEstimator, auto_wrap_output_keys=None):
             )
         X = np.asarray(X, np.float64)
         columns = (np.sort(column[~np.isnan(column)]) for column in X.T)
-        if self.method == "percentiles":
+        if self.method.endswith("percentiles"):
             self.knots_ = [_percentile_knots(column) for column in columns]
             return self
         bounds = np.array([_bounds(column, self.method) for column in columns])
@@ -87,6 +91,8 @@ class Preparation(TransformerMixin, BaseEstimator, auto_wrap_output_keys=None):
         X = np.asarray(X, np.float64)
         if self.method == "percentiles":
             return self._percentiles(X)
+        if self.method == "normal-percentiles":
+            return ndtri(self._percentiles(X).clip(NORMAL_TAIL, 1 - NORMAL_TAIL))
         tamed = X.clip(self.low_, self.high_)
         if self.method in ("signed-log", "none"):
             tamed = np.where(np.isfinite(X), X, tamed)

@@ -24,7 +24,7 @@ class ModelKind:
 
 # fmt: off
 MODELS = {
-    "svm": ModelKind("SVM", "svm:SVM", "#2b7bba", "Support vector machine with a Gaussian kernel"),
+    "svm": ModelKind("SVM", "svm:SVM", "#2b7bba", "Support vector machine with a tuned kernel"),
     "logit": ModelKind("Logit", "logit:Logit", "#e08214", "Logistic regression on capped ratios"),
     "probit": ModelKind("Probit", "probit:Probit", "#b5651d", "Probit regression on capped ratios"),
     "da": ModelKind(
@@ -48,6 +48,13 @@ MODELS = {
     "ssa": ModelKind(
         "Manifold rating", "manifold:ManifoldRating", "#cc79a7",
         "Semi-supervised Isomap, which places all firms on one line",
+    ),
+    "boosting": ModelKind(
+        "Boosting", "boosting:Boosting", "#1b9e77", "Many small decision trees, as a challenger",
+    ),
+    "blend": ModelKind("Blend", "blend:Blend", "#6a51a3", "The mean of the SVM and boosting"),
+    "auto": ModelKind(
+        "Best model", "auto:Auto", "#a0306a", "Logit, SVM, boosting or blend, by cross-validation",
     ),
 }
 # fmt: on

@@ -1,0 +1,120 @@
+"""The best of several models, chosen by cross-validation."""
+
+from typing import Self
+
+import numpy as np
+import pandas as pd
+from sklearn.base import clone
+
+from core.formatting import format_ar
+from core.metrics.discrimination import Estimate, accuracy_ratio, ar_difference
+from core.progress import Progress, silent, stage
+from core.resampling.evaluation import (
+    FOLD_ERROR_FACTOR,
+    FOLDS,
+    Sample,
+    Yardstick,
+    cross_validated_ar,
+)
+from core.resampling.splits import firm_folds
+from core.scorers.base import Flags, Floats, Scorer
+from core.scorers.blend import Blend
+from core.scorers.registry import make_scorer, model_kind
+
+STAGES = {"logit": (0.0, 0.05), "svm": (0.05, 0.6), "boosting": (0.6, 1.0)}
+"""The candidates that need fitting, simplest first, with their part of the progress."""
+MOST_GIVEN_UP = 0.01
+"""However noisy the data, simplicity is not bought with more AR than this."""
+
+
+def choose(y: Flags, scores: dict[str, Floats]) -> tuple[str, str]:
+    """The simplest candidate that is level with the best, and the reason in a sentence."""
+    ars = {name: accuracy_ratio(y, candidate) for name, candidate in scores.items()}
+    best = max(ars, key=ars.__getitem__)
+    simplest = next(iter(scores))
+    if not cross_validated_ar(y, scores[best]).low > 0:
+        return simplest, "No model is clearly better than chance, so the simplest is kept."
+    for name in list(scores)[: list(scores).index(best)]:
+        gap = ar_difference(y, scores[best], scores[name])
+        if gap.value <= min(gap.error * FOLD_ERROR_FACTOR, MOST_GIVEN_UP):
+            return name, (
+                f"It is simpler than {model_kind(best).label} and only {100 * gap.value:.1f} "
+                "points of AR behind it, which is within the noise."
+            )
+    reason = f"It has the highest cross-validated AR, {format_ar(ars[best])}"
+    if best == simplest:
+        return best, f"{reason}, and is the simplest."
+    lead = min(ars[best] - ars[name] for name in list(scores)[: list(scores).index(best)])
+    return best, f"{reason}, and leads every simpler model by at least {100 * lead:.1f} points."
+
+
+class Auto(Scorer):
+    """Logit, SVM, boosting or their blend: the simplest that is level with the best."""
+
+    def __init__(self, seed: int = 0) -> None:
+        self.seed = seed
+
+    def settled(self) -> Scorer:
+        return self.winner_.settled() if hasattr(self, "winner_") else clone(self)
+
+    def settings(self) -> dict:
+        return {"chosen": self.chosen_, "seed": self.seed}
+
+    def remarks(self) -> list[str]:
+        return [
+            f"Chosen: {model_kind(self.chosen_).label}. {self.reason_}",
+            *self.winner_.remarks(),
+        ]
+
+    def leaderboard(self) -> pd.DataFrame:
+        """The candidates' cross-validated ARs, on the same folds."""
+        ars = {name: Estimate(*pair) for name, pair in self.candidates_.items()}
+        top = max(ar.value for ar in ars.values())
+        rows = [
+            (model_kind(name).label, ar.value, ar.low, ar.high, top - ar.value, self._verdict(name))
+            for name, ar in sorted(ars.items(), key=lambda entry: -entry[1].value)
+        ]
+        columns = ["Model", "AR", "95% from", "95% to", "Behind the best", "Verdict"]
+        return pd.DataFrame(rows, columns=columns)
+
+    def _verdict(self, name: str) -> str:
+        if name == self.chosen_:
+            return "Chosen"
+        ahead = self.candidates_[name][0] > self.candidates_[self.chosen_][0]
+        return "Ahead, but within the noise" if ahead else "Less accurate"
+
+    def fit_and_cross_validate(
+        self, sample: Sample, seed: int = 0, progress: Progress = silent
+    ) -> tuple[Self, Floats]:
+        """Each fold is scored by the model that the other folds choose, not by the winner."""
+        fitted = clone(self)
+        scores = fitted._compete(sample, seed, progress)
+        honest = np.empty(len(sample.y))
+        for train, test in firm_folds(sample.y, sample.firms, FOLDS, seed):
+            name, _ = choose(sample.y[train], {name: s[train] for name, s in scores.items()})
+            # Different models share no scale, so the fold takes the winner's scores by rank.
+            ranks = np.sort(scores[name][test]).searchsorted(scores[name][test])
+            honest[test] = np.sort(scores[fitted.chosen_][test])[ranks]
+        return fitted, honest
+
+    def _compete(self, sample: Sample, seed: int, progress: Progress) -> dict[str, Floats]:
+        models, scores = {}, {}
+        for name, span in STAGES.items():
+            part = stage(progress, *span, step=f"Trying {model_kind(name).label}")
+            candidate = make_scorer(name, self.seed)
+            models[name], scores[name] = candidate.fit_and_cross_validate(sample, seed, part)
+        models["blend"] = Blend(seed=self.seed).join([models["svm"], models["boosting"]], sample)
+        mean = (scores["svm"] + scores["boosting"]) / 2
+        scores["blend"] = Yardstick.of(mean).standardise(mean)
+        estimates = {name: cross_validated_ar(sample.y, s) for name, s in scores.items()}
+        self.candidates_ = {name: [ar.value, ar.error] for name, ar in estimates.items()}
+        self.chosen_, self.reason_ = choose(sample.y, scores)
+        self.winner_ = models[self.chosen_]
+        self._take_shape_of(self.winner_)
+        return scores
+
+    def _fit_raw(self, sample: Sample) -> None:
+        self._compete(sample, self.seed, silent)
+
+    def _score_raw(self, X: Floats) -> Floats:
+        return self.winner_._score_raw(X)
