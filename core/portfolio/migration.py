@@ -100,30 +100,42 @@ def year_apart(book: Book, step: int) -> NDArray[np.intp]:
     return np.where(dated & (keys[found] == keys + step), found, -1)
 
 
-def yearly_migration(book: Book, within: NDArray[np.bool_] | None = None) -> Migration | None:
-    """Every firm's move from each year to the next, pooled; None if no firm has two such years.
+@dataclass(frozen=True, eq=False)
+class YearlyMoves:
+    """Where each statement's firm stood a year later. All arrays are per statement.
 
-    `within` picks the starting statements. A firm exits if it did not default and has no rated
-    statement in the next year.
+    A firm exits if it did not default and has no rated statement in the next year.
     """
+
+    classes: tuple[str, ...]
+    before: Grades
+    """-1 for a statement that starts no move, such as one of the file's last year."""
+    after: Grades
+    leaving: dict[str, NDArray[np.bool_]]
+
+    def migration(self, within: NDArray | slice = slice(None)) -> Migration | None:
+        """Pooled over the starting statements `within`; None if none is rated a year later."""
+        before = self.before[within]
+        matrix = migration_matrix(before, self.after[within], self.classes)
+        leavers = {
+            name: np.bincount(before[(before >= 0) & left[within]], minlength=len(self.classes))
+            for name, left in self.leaving.items()
+        }
+        return replace(matrix, leavers=leavers) if matrix.counts.any() else None
+
+
+def yearly_moves(book: Book) -> YearlyMoves:
+    """From each firm's last statement of a year to its last of the next."""
     rows, grades, following = book.statements.rows, book.grades, year_apart(book, 1)
-    start = (year_apart(book, 0) == np.arange(len(rows))) & (grades >= 0)
+    start = year_apart(book, 0) == np.arange(len(rows))
     start &= rows["year"].isin(rows["year"].dropna().unique() - 1).to_numpy()
     start &= ~(rows["defaulted"] <= rows["date"]).to_numpy()
-    start &= True if within is None else within
-    if not (start & (following >= 0)).any():
-        return None
     failed = _fails_within_a_year(book, following)
     after = np.where((following >= 0) & ~failed, grades[following], -1)
-    classes = book.model.scale.classes
     leaving = {DEFAULT: failed, EXIT: (after < 0) & ~failed}
     if rows["default"].isna().all():
         del leaving[DEFAULT]
-    leavers = {
-        name: np.bincount(grades[start & left], minlength=len(classes))
-        for name, left in leaving.items()
-    }
-    return replace(migration_matrix(grades[start], after[start], classes), leavers=leavers)
+    return YearlyMoves(book.model.scale.classes, np.where(start, grades, -1), after, leaving)
 
 
 def _fails_within_a_year(book: Book, following: NDArray[np.intp]) -> NDArray[np.bool_]:

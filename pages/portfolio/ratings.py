@@ -1,0 +1,119 @@
+"""How is the portfolio rated?"""
+
+import streamlit as st
+
+from core.charts.calibration import score_to_pd_chart
+from core.charts.ratings import distribution_chart
+from core.formatting import counted, format_pd
+from core.portfolio.summary import CLASSES_DOWN, FINAL_CLASS
+from core.reports.formats import formats_of
+from core.reports.tables import csv_bytes
+from core.reports.workbook import workbook_bytes
+from pages.widgets import controls, terms
+from pages.widgets.display import download, escape, headline, show_chart, show_table, show_warnings
+from pages.widgets.overrides import override_form, portfolio_summary
+from pages.widgets.scale import choose_scale
+from pages.widgets.scope import scoped_portfolio
+from pages.widgets.second_file import second_file
+from pages.widgets.session import current_project
+from pages.widgets.state import require_book
+
+COLUMN_HELP = {
+    FINAL_CLASS: "The model's class, unless you have overridden it.",
+    CLASSES_DOWN: "How far the model's class fell within a year. A negative number is an upgrade.",
+    "Score": "The model's raw output. Higher is riskier.",
+    "Default": "1 if the firm defaulted within the horizon after this statement.",
+    "In-sample": "Whether the model was fitted on this statement.",
+}
+
+st.title("Ratings")
+second_file(
+    "Rate another file",
+    "The current model rates these statements. They need no default column. Include each "
+    "firm's year before, so that growth can be computed.",
+)
+book = require_book()
+model = book.model
+
+bar = st.container(horizontal=True, vertical_alignment="bottom")
+portfolio = scoped_portfolio(book, bar)
+choose_scale(model, bar.container(width=250))
+summary = portfolio_summary(portfolio)
+with bar:
+    st.space("stretch")
+    rows = counted(len(summary.firms), portfolio.noun)
+    download(
+        "Export CSV",
+        lambda: csv_bytes(summary.firms),
+        "ratings.csv",
+        help=f"The {rows} of the chosen portfolio, with PDs as fractions.",
+    )
+    download(
+        "Export Excel workbook",
+        lambda: workbook_bytes(summary),
+        "ratings.xlsx",
+        type="primary",
+        help=f"Summary, class distribution, the {rows}, all statements, scale and audit trail.",
+    )
+
+headline(summary.sentence())
+facts = [
+    f"{book.statements.title}, {portfolio.words}.",
+    f"PDs are for {model.horizon_months} months.",
+]
+if summary.exposure_weighted_pd > 0:
+    facts.append(f"Weighted by exposure, the average is {format_pd(summary.exposure_weighted_pd)}.")
+if summary.unrated:
+    facts.append(f"Not rated for lack of figures: {counted(summary.unrated, portfolio.noun)}.")
+if len(summary.overrides):
+    facts.append(summary.override_sentence())
+st.caption(escape(" ".join(facts)), help=terms.PD)
+show_warnings([*model.warnings(), *summary.final.warnings()])
+
+left, right = st.columns(2)
+left.markdown("**Class distribution**")
+show_chart(distribution_chart(summary.distribution, 380), "distribution", left)
+right.markdown("**From score to PD**", help="The dots come from the statements of the fit.")
+show_chart(score_to_pd_chart(model).update_layout(height=380), "curve", right)
+
+show_table(summary.distribution, "class-distribution", formats_of(summary.distribution))
+if outcomes := summary.outcome_sentence():
+    st.caption(escape(outcomes))
+
+st.subheader("Firms", anchor=False)
+with st.container(horizontal=True):
+    words = controls.text("Search", "ratings.search", placeholder="Name or ID")
+    classes = controls.select_many(
+        FINAL_CLASS, model.scale.classes, "ratings.classes", placeholder="All classes"
+    )
+found = summary.search(words, classes)
+if not len(found):
+    st.info("No firm in this portfolio matches. It may be in another year.", icon=":material/info:")
+    st.stop()
+st.caption(
+    f"{counted(len(found), portfolio.noun)}, riskiest first. Tick one to open or override it."
+)
+choice = show_table(
+    found,
+    "firms",
+    formats_of(found),
+    # A tick is a row number, so it must not outlive the list that it was set in.
+    key=f"firms.{book.key}.{hash(found.index.to_numpy().tobytes())}",
+    on_select="rerun",
+    selection_mode="single-row",
+    column_config={name: st.column_config.Column(help=text) for name, text in COLUMN_HELP.items()},
+)
+for row in choice.selection.rows:
+    position = int(found.index[row])
+    statement = book.statements.rows.iloc[position]
+    with st.container(border=True):
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.markdown(f"**{escape(statement['name'])}** {escape(statement['period'])}")
+            if st.button("Why this rating?", icon=":material/apartment:"):
+                for key, value in {"source": "book", "search": "", "id": statement["id"]}.items():
+                    current_project().remember(f"firm.{key}", value)
+                st.switch_page("pages/portfolio/firm.py")
+        override_form(book, position)
+if len(summary.overrides):
+    st.subheader("Overrides", anchor=False)
+    show_table(summary.overrides, "overrides", formats_of(summary.overrides))

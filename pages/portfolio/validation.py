@@ -1,0 +1,93 @@
+"""Does the model still hold?"""
+
+import streamlit as st
+
+from core.charts import validation as charts
+from core.charts.migration import migration_chart
+from core.charts.theme import model_colour
+from core.portfolio.validation.findings import findings, findings_table, overall_sentence
+from core.portfolio.validation.tables import class_table, parts_table, with_mark
+from core.reports.formats import formats_of
+from core.reports.tables import csv_bytes
+from pages.widgets import controls, terms
+from pages.widgets.display import download, escape, headline, show_chart, show_table, show_warnings
+from pages.widgets.second_file import second_file
+from pages.widgets.state import require_book
+from pages.widgets.validation import chosen_study, edit_thresholds, saved_thresholds, show_lights
+
+JEFFREYS = (
+    "Jeffreys p is small where more firms defaulted than the PD allows, and near 1 where fewer did."
+)
+PSI = (
+    "The population stability index (PSI) measures how far a distribution has moved since "
+    "development: 0 is not at all."
+)
+MIGRATION = (
+    "Where the firms of each class stood a year later. Exit means no default and no rated "
+    "statement. The bandwidth is the length of the moves as a share of the longest possible."
+)
+
+st.title("Validation")
+second_file(
+    "Validate on another file",
+    "Statements that the model has not seen, with their defaults, are the best test.",
+)
+book = require_book()
+bar = st.container(horizontal=True, vertical_alignment="bottom")
+study = chosen_study(book, bar)
+groups = {
+    f"{split}: {name}": part for split, parts in study.parts.items() for name, part in parts.items()
+}
+v, basis = study.whole, study.basis
+if groups:
+    group = controls.select(
+        "Year or segment", ["All", *groups], "validation.group", where=bar, width=250
+    )
+    if group in groups:
+        v = groups[group]
+        basis += f" Shown here: {group}, with {v.judged or v.rated:,} of them."
+thresholds = saved_thresholds()
+found = findings(v, thresholds)
+
+headline(overall_sentence(v, found))
+st.caption(escape(basis))
+show_warnings(study.cautions)
+show_lights(found)
+lights = with_mark(findings_table(found), v)
+download("Download table", lambda: csv_bytes(lights), "traffic-lights.csv", type="tertiary")
+edit_thresholds()
+
+if v.judged:
+    st.subheader(v.marked("Ranking and PDs"), anchor=False, help=f"{terms.AR} {JEFFREYS}")
+    left, right = st.columns(2)
+    if v.cap is not None:
+        colour = model_colour(book.model.spec.model)
+        show_chart(charts.validation_cap_chart(v, book.model.label, colour), "cap", left)
+    show_chart(charts.class_rates_chart(v), "rates", right if v.cap else left)
+    table = class_table(v, thresholds)
+    show_table(table, "validation-by-class", formats_of(table))
+
+if v.rated:
+    st.subheader(v.marked("Stability"), anchor=False, help=PSI)
+    left, right = st.columns(2)
+    show_chart(charts.class_shares_chart(v), "shares", left)
+    show_chart(charts.variable_psi_chart(v, thresholds["psi"]), "psi", right)
+    with st.expander("PSI of every variable"):
+        show_table(with_mark(v.variables, v), "variable-stability", formats_of(v.variables))
+
+if (moves := v.migration) is not None:
+    st.subheader(v.marked("Migration"), anchor=False, help=MIGRATION)
+    show_chart(migration_chart(moves, "Class at the start", "A year later"), "migration")
+    with st.expander("Migration in counts"):
+        show_table(with_mark(moves.table(), v), "migration", formats_of(moves.table()))
+
+if study.parts:
+    st.subheader(study.whole.marked("By year and segment"), anchor=False)
+    split = controls.choose("Split by", list(study.parts), "validation.split")
+    parts = study.parts[split]
+    if study.whole.judged:
+        left, right = st.columns(2)
+        show_chart(charts.part_rates_chart(parts), "part rates", left)
+        show_chart(charts.part_ars_chart(parts, thresholds.fewest_defaults), "part ars", right)
+    table = parts_table(split, parts, thresholds)
+    show_table(table, "validation-by-group", formats_of(table))
