@@ -9,6 +9,9 @@ from typing import BinaryIO
 
 from core.errors import StorageError
 
+DRAFTS = ".obligor-*.tmp"
+"""The files that a killed process may leave behind."""
+
 
 @contextmanager
 def atomic_write(path: Path) -> Iterator[BinaryIO]:

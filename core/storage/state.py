@@ -102,6 +102,7 @@ def decode(data: Any, arrays: list[NDArray]) -> Any:
                 estimator = make_scorer(data["scorer"], **each(settings))
             else:
                 estimator = Preparation(**each(settings))
-            vars(estimator).update(each(learned))
+            for name, item in each(learned).items():
+                setattr(estimator, name, item)
             return estimator
     raise ValueError("unknown entry")
