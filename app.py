@@ -1,11 +1,11 @@
-"""Obligor's navigation."""
+"""Obligor's navigation, behind the sign-in gate."""
 
 from pathlib import Path
 
 import streamlit as st
 
-from pages.widgets.display import errors_shown
-from pages.widgets.sidebar import show_status
+from pages.widgets.frame import run_screen
+from pages.widgets.gate import admitted
 
 ROOT = Path(__file__).parent
 
@@ -32,10 +32,14 @@ SCREENS = {
         ("portfolio/validation", "Validation", "validation", "verified"),
         ("portfolio/pack", "Committee pack", "pack", "description"),
     ],
+    "Workspace": [
+        ("workspace/projects", "Projects", "projects", "folder_open"),
+    ],
 }
 
 st.set_page_config("Obligor", str(ROOT / "assets/icon.svg"), layout="wide")
 st.logo(str(ROOT / "assets/logo.svg"), icon_image=str(ROOT / "assets/icon.svg"), size="large")
+is_admitted = admitted()
 page = st.navigation(
     {
         section: [
@@ -44,8 +48,8 @@ page = st.navigation(
         ]
         for section, screens in SCREENS.items()
     },
+    position="sidebar" if is_admitted else "hidden",
     expanded=True,
 )
-show_status()
-with errors_shown():
-    page.run()
+if is_admitted:
+    run_screen(page)

@@ -1,16 +1,17 @@
-"""Work spread over cores, or over a cluster where a joblib backend says so."""
+"""Work spread over cores, or over a cluster inside `configured_cluster`."""
 
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
-from functools import cache
+from functools import cache, partial
 from typing import Any, TypeVar
 
 import joblib
 from threadpoolctl import ThreadpoolController
 
 from core.progress import Progress, silent
+from core.resampling.cluster import cluster_address, cluster_results
 
 Task = TypeVar("Task")
 Result = TypeVar("Result")
@@ -82,6 +83,9 @@ def parallel_results(work: Callable[[Task], Result], tasks: Sequence[Task]) -> I
     """
     if _nested() or len(tasks) < 2:
         yield from map(work, tasks)
+        return
+    if address := cluster_address():
+        yield from cluster_results(address, partial(_run_task, work), tasks)
         return
     abandoned = False
     # Ending the supply of tasks, not joblib's generator, spares its warning about unused results.

@@ -13,9 +13,7 @@ import pandas as pd
 import streamlit as st
 
 from core.progress import Progress
-from core.rating.model import RatingModel
 from core.resampling.cluster import configured_cluster
-from core.statements import Statements
 from pages.widgets.session import current_project
 
 Result = TypeVar("Result")
@@ -32,6 +30,8 @@ class _Job:
     step: str = ""
     size: int = 0
     dropped: bool = False
+    promised: bool = False
+    """Someone counts on the result, so a screen that moves on does not drop it."""
 
     def report(self, share: float, step: str) -> None:
         if self.dropped:
@@ -62,7 +62,7 @@ def _size(value: Any, seen: set[int]) -> int:
         return value.nbytes
     if isinstance(value, pd.DataFrame | pd.Series):
         return int(np.sum(value.memory_usage()))
-    if isinstance(value, Statements | RatingModel) and len(seen) > 1:
+    if type(value).__name__ in ("Statements", "RatingModel") and len(seen) > 1:
         return 0  # the project holds these anyway
     parts = value.values() if isinstance(value, dict) else getattr(value, "__dict__", {}).values()
     parts = value if isinstance(value, list | tuple) else parts
@@ -88,6 +88,21 @@ def _job(key: Hashable, work: Callable[[Progress], Any]) -> _Job:
         return job
 
 
+def promise(name: str, key: Hashable, work: Callable[[Progress], Any]) -> Future:
+    """Start the work of `compute` without waiting. It goes on until it ends or is withdrawn."""
+    job = _job((current_project().id, name, key), work)
+    job.promised = True
+    return job.outcome
+
+
+def withdraw(outcome: Future) -> None:
+    """Drop promised work at its next progress report."""
+    with _lock:
+        for job in _jobs.values():
+            if job.outcome is outcome and not outcome.done():
+                job.dropped = True
+
+
 def is_started(name: str, key: Hashable) -> bool:
     """Whether `compute` has this result or is working on it."""
     job = _jobs.get((current_project().id, name, key))
@@ -106,7 +121,7 @@ def compute(
     full_key = (current_project().id, name, key)
     earlier = _jobs.get(st.session_state.get(f"job.{name}"))
     job = _job(full_key, work)
-    if earlier is not None and earlier is not job and not earlier.outcome.done():
+    if earlier and earlier is not job and not earlier.outcome.done() and not earlier.promised:
         earlier.dropped = True
     st.session_state[f"job.{name}"] = full_key
     bar = st.empty()

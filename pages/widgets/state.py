@@ -1,18 +1,21 @@
 """What a screen needs before it can draw: statements, a model, a rated book."""
 
+from collections.abc import Callable, Hashable
+
 import streamlit as st
 
 from core.formatting import listed
+from core.progress import Progress
 from core.rating.book import Book, rate_book
 from core.rating.fitting import check_labels, fit_model
 from core.rating.model import RatingModel
-from core.rating.scales import DEFAULT_SCALE
 from core.rating.spec import ModelSpec
 from core.statements import Statements, demo_statements
 from pages.widgets import controls
 from pages.widgets.display import escape
-from pages.widgets.jobs import compute
+from pages.widgets.jobs import compute, promise
 from pages.widgets.session import current_project
+from pages.widgets.wishes import pending_wish, wish_for
 
 
 def require_statements() -> Statements:
@@ -38,42 +41,36 @@ def require_labelled() -> Statements:
 
 
 def fit_and_adopt(spec: ModelSpec) -> None:
-    """Ask for a model. It becomes the current one when fitted, even after a change of screen."""
-    st.session_state["wanted model"] = require_statements().digest, spec
+    """Ask for a model. It becomes the current one when fitted, even if the tab has gone."""
+    statements = require_statements()
+    wish_for(statements, spec, promise("fit", *_fit_job(statements, spec)))
     adopt_wanted_model()
+    st.rerun()
 
 
 def adopt_wanted_model() -> None:
-    """Wait for the fit that `fit_and_adopt` began, if there is one."""
-    project = current_project()
-    digest, spec = st.session_state.get("wanted model", (None, None))
-    if (statements := project.statements) is None or statements.digest != digest:
+    """Wait for the fit that `fit_and_adopt` began, if there is one, and show its outcome."""
+    if (wish := pending_wish(current_project())) is None:
         return
     try:
-        model = fitted_model(statements, spec)
+        model = fitted_model(wish.statements, wish.spec)
     except Exception:
-        del st.session_state["wanted model"]
+        wish.forget()
         raise
-    del st.session_state["wanted model"]
-    before = project.model
-    if before is not None:  # the analyst's scale and long-run rate outlive a refit
-        rate = before.spec.calibration_spec().long_run_rate
-        if rate and before.development.data_digest == digest:
-            calibration = spec.calibration_spec().model_copy(update={"long_run_rate": rate})
-            model = model.with_calibration(calibration)
-        model = model.with_scale(before.scale if before.scale.basis == "pd" else DEFAULT_SCALE)
-    project.adopt(model)
+    wish.grant(model)
     st.rerun()
+
+
+def _fit_job(
+    statements: Statements, spec: ModelSpec
+) -> tuple[Hashable, Callable[[Progress], RatingModel]]:
+    key = statements.digest, spec.model_dump_json()
+    return key, lambda progress: fit_model(statements, spec, progress=progress)
 
 
 def fitted_model(statements: Statements, spec: ModelSpec) -> RatingModel:
     """A model of these statements, fitted once, without making it the current one."""
-    return compute(
-        "fit",
-        (statements.digest, spec.model_dump_json()),
-        lambda progress: fit_model(statements, spec, progress=progress),
-        "Fitting the model",
-    )
+    return compute("fit", *_fit_job(statements, spec), "Fitting the model")
 
 
 def require_model() -> RatingModel:
@@ -121,7 +118,7 @@ def require_book() -> Book:
             "Statements to rate",
             {key: file.title for key, file in files.items()},
             "book.file",
-            where=st.sidebar,
+            width=420,
         )
         statements = files[choice]
     if absent := model.absent_variables(statements):

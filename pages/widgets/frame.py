@@ -1,0 +1,83 @@
+"""What surrounds every screen: the status line, news of the project, and errors."""
+
+import threading
+import time
+from typing import Any
+
+import streamlit as st
+
+from core.storage.project import Project
+from pages.widgets import status, warm_up
+from pages.widgets.display import show_error, show_warnings
+from pages.widgets.faults import show_fault
+from pages.widgets.session import current_project, library, switch_project
+
+NOTICE_SECONDS = 5
+"""A notice outlasts the reruns that follow it at once."""
+
+# A reload must find this tab's project. st.query_params would do it, but breaks the Back button.
+_ADDRESS = """<script data-screen="{screen}">
+history.replaceState(history.state, "", location.pathname + "?project={project}")</script>"""
+
+
+def _notices(fresh: list[str]) -> list[str]:
+    now = time.monotonic()
+    kept = st.session_state.get("notices", {}) | dict.fromkeys(fresh, now)
+    st.session_state["notices"] = {k: t for k, t in kept.items() if now - t < NOTICE_SECONDS}
+    return list(st.session_state["notices"])
+
+
+def _refreshed_project() -> Project:
+    project = current_project()
+    project.refresh()
+    if project.deleted:
+        switch_project(library().resume())
+        _notices([f"The project '{project.name}' was deleted in another tab."])
+    return current_project()
+
+
+@st.fragment(run_every=1.0)
+def _watch_fit() -> None:
+    """Redraw the screen when a fit that was left behind has ended."""
+    if not status.is_fitting(current_project()):
+        st.rerun()
+
+
+def run_screen(page: Any) -> None:
+    warm_up.wait_for_imports()
+    try:
+        _run_framed(page, _refreshed_project())
+    except Exception as error:  # noqa: BLE001  (no error may reach the analyst as a traceback)
+        show_fault(error)
+    finally:
+        warm_up.start()
+
+
+def _run_framed(page: Any, project: Project) -> None:
+    st.html(status.STYLE)
+    with st.container(key="status", gap=None):
+        line = st.empty()
+        address = _ADDRESS.format(screen=page.url_path, project=project.id)
+        st.html(address, unsafe_allow_javascript=True)
+        if status.is_fitting(project):
+            _watch_fit()
+    news, script = st.empty(), threading.current_thread()
+
+    def draw() -> None:
+        if threading.current_thread() is not script:
+            return
+        line.caption(status.status_line(project))
+        if (notices := _notices(project.take_notices())) or project.problem:
+            with news.container():
+                show_warnings(notices)
+                if project.problem:
+                    show_error(project.problem)
+
+    draw()
+    project.on_change = draw  # a screen may change the project and then stop
+    try:
+        page.run()
+    finally:
+        if project.on_change is draw:
+            project.on_change = lambda: None
+    draw()

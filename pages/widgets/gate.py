@@ -1,0 +1,84 @@
+"""Who may see the screens: a signed-in user, or without sign-in only this computer."""
+
+import os
+from collections.abc import Mapping
+from importlib.util import find_spec
+from typing import Any
+from urllib.parse import urlsplit
+
+import streamlit as st
+from streamlit.errors import StreamlitSecretNotFoundError
+
+from core.cli.serve import OPEN_ACCESS, exposure_refusal, is_loopback
+from core.errors import InputError, ObligorError
+
+_PROVIDER_KEYS = {"client_id", "client_secret", "server_metadata_url"}
+
+
+def sign_in_providers() -> list[str]:
+    """The names of the identity providers; none if sign-in is not set up.
+
+    A set-up that is broken raises: taking it for none would open the gate.
+    """
+    remedy = "Correct it as docs/deployment.md shows."
+    try:
+        auth: Any = st.secrets.get("auth")
+    except StreamlitSecretNotFoundError as error:
+        if getattr(error, "error_id", None) == "no-secrets-found":
+            return []
+        raise InputError("The server's secrets.toml cannot be read.", remedy) from None
+    if auth is None:
+        return []
+    sections = {"default": auth, **auth} if isinstance(auth, Mapping) else {}
+    providers = [
+        k for k, v in sections.items() if isinstance(v, Mapping) and {*v} >= _PROVIDER_KEYS
+    ]
+    if not (providers and auth.get("redirect_uri") and auth.get("cookie_secret")):
+        raise InputError("The [auth] section of secrets.toml is incomplete.", remedy)
+    if not find_spec("authlib"):
+        raise InputError("Sign-in needs the 'auth' extra.", "Install Obligor with '.[auth]'.")
+    return providers
+
+
+def signed_in_user() -> str | None:
+    """What tells this user from all others; None on a server without sign-in."""
+    if not sign_in_providers():
+        return None
+    if st.user.get("is_logged_in") is not True or not st.user.get("sub"):
+        raise InputError("You are not signed in.", "Reload the page.")
+    # An e-mail address can pass to another person; the provider's subject cannot.
+    return f"{st.user.get('iss')}\n{st.user['sub']}"
+
+
+def _check_exposure() -> None:
+    if os.environ.get(OPEN_ACCESS) == "1":
+        return
+    if not is_loopback(address := st.get_option("server.address") or ""):
+        raise exposure_refusal(address or "every address")
+    # A proxy, or a web page that points its own name at this computer, shows in the Host header.
+    if not is_loopback(urlsplit("//" + st.context.headers.get("Host", "localhost")).hostname or ""):
+        raise exposure_refusal("another name than this computer's own")
+
+
+def _ask_to_sign_in(providers: list[str]) -> None:
+    st.title("Sign in")
+    st.write("Projects on this server are private. After signing in you see your own only.")
+    for provider in providers:
+        label = "Sign in" if len(providers) == 1 else f"Sign in with {provider}"
+        if st.button(label, type="primary", icon=":material/login:"):
+            st.login(provider)
+
+
+def admitted() -> bool:
+    """Whether the screens may run. If not, the reason or the sign-in button is drawn."""
+    try:
+        if not (providers := sign_in_providers()):
+            _check_exposure()
+        elif st.user.get("is_logged_in") is not True:
+            _ask_to_sign_in(providers)
+            return False
+    except ObligorError as error:
+        st.title("Obligor is closed")
+        st.error(str(error), icon=":material/lock:")
+        return False
+    return True

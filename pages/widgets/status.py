@@ -1,0 +1,54 @@
+"""The project, its data and its model, in view on every screen."""
+
+from core.formatting import counted, format_ar
+from core.storage.project import Project
+from pages.widgets.display import escape
+from pages.widgets.wishes import pending_wish
+
+LONGEST_NAME = 32
+
+# The line stands in Streamlit's empty header bar, so it takes no room and never scrolls away.
+STYLE = """<style>
+[data-testid="stLayoutWrapper"]:has(> .st-key-status) {
+    position: sticky; top: 0; z-index: 999991; height: 3.75rem; margin: -4.25rem 0 -0.5rem;
+    width: calc(100% - 6rem); justify-content: center;
+}
+.st-key-status { justify-content: center; }
+.st-key-status p { line-height: 1.25; }
+[data-testid="stSidebarNavLink"] span { line-height: 1.8; }
+</style>"""
+
+
+def _short(name: str) -> str:
+    return escape(name if len(name) <= LONGEST_NAME else name[: LONGEST_NAME - 1] + "…")
+
+
+def is_fitting(project: Project) -> bool:
+    wish = pending_wish(project)
+    return wish is not None and not (wish.outcome.done() and wish.outcome.exception())
+
+
+def status_line(project: Project) -> str:
+    """Made from the project's list of contents: neither the data nor the model is opened."""
+    data, model = project.manifest.statements, project.manifest.current
+    parts = [f":material/folder: **{_short(project.name)}**"]
+    if project.problem:
+        parts.append(":red[:material/error: Not saved]")
+    if data is None:
+        parts.append(":material/table: No statements yet")
+    else:
+        hidden = "synthetic" in data.title.lower() and "synthetic" not in _short(data.title).lower()
+        name = _short(data.title) + " (synthetic)" * hidden
+        parts.append(f":material/table: {name} · {counted(data.rows, 'statement')}")
+    if model is not None:
+        ar = format_ar(model.ar)
+        parts.append(f":material/function: {escape(model.title)} · cross-validated AR {ar}")
+        if data is not None and data.digest != model.data_digest:
+            parts.append(":orange[:material/history: Fitted on other statements]")
+    if is_fitting(project):
+        parts.append(":blue[:material/hourglass_top: Fitting a model]")
+    elif pending_wish(project):
+        parts.append(":red[:material/error: The last fit failed: see Ratings]")
+    elif model is None:
+        parts.append(":material/function: No model yet")
+    return " \u2003 ".join(part.replace(": ", ":\u00a0", 1) for part in parts)

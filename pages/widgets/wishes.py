@@ -1,0 +1,82 @@
+"""Fits that were asked for and have not been adopted yet: at most one for each project."""
+
+import threading
+from concurrent.futures import Future
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+from core.storage.project import Project
+from pages.widgets.jobs import withdraw
+from pages.widgets.session import current_project
+
+if TYPE_CHECKING:
+    from core.rating.model import RatingModel
+    from core.rating.spec import ModelSpec
+    from core.statements import Statements
+
+_wishes: dict[str, "Wish"] = {}
+_lock = threading.RLock()
+
+
+@dataclass(frozen=True, eq=False)
+class Wish:
+    project: Project
+    statements: "Statements"
+    spec: "ModelSpec"
+    outcome: Future
+    replaces: str | None
+    """The key of the model that was current when the analyst asked."""
+
+    def forget(self) -> None:
+        with _lock:
+            if _wishes.get(self.project.id) is self:
+                del _wishes[self.project.id]
+
+    def grant(self, model: "RatingModel") -> None:
+        """Adopt the model, once. If she has moved on to other data or another model since, it
+        only joins the history."""
+        with _lock:
+            if _wishes.get(self.project.id) is not self:
+                return
+            try:
+                self.project.refresh()
+                current = self.fits(self.project) and self.project.manifest.model == self.replaces
+                self.project.adopt(_with_choices(model, self.project.model), current)
+            finally:
+                self.forget()
+
+    def fits(self, project: Project) -> bool:
+        data = project.manifest.statements
+        return data is not None and data.digest == self.statements.digest
+
+
+def _with_choices(model: "RatingModel", before: "RatingModel | None") -> "RatingModel":
+    """The analyst's scale and long-run rate outlive a refit."""
+    if before is None:
+        return model
+    rate = before.spec.calibration_spec().long_run_rate
+    if rate and before.development.data_digest == model.development.data_digest:
+        calibration = model.spec.calibration_spec().model_copy(update={"long_run_rate": rate})
+        model = model.with_calibration(calibration)
+    return model.with_scale(before.scale) if before.scale.basis == "pd" else model
+
+
+def wish_for(statements: "Statements", spec: "ModelSpec", outcome: Future) -> None:
+    """Adopt the outcome when it comes, in place of an earlier wish."""
+    project = current_project()
+    wish = Wish(project, statements, spec, outcome, project.manifest.model)
+    with _lock:
+        earlier, _wishes[project.id] = _wishes.get(project.id), wish
+    if earlier and earlier.outcome is not outcome:
+        withdraw(earlier.outcome)
+
+    def grant(done: Future) -> None:
+        if not done.exception():  # a failure waits for a screen that can show it
+            wish.grant(done.result())
+
+    outcome.add_done_callback(grant)
+
+
+def pending_wish(project: Project) -> Wish | None:
+    wish = _wishes.get(project.id)
+    return wish if wish and wish.fits(project) else None

@@ -1,0 +1,23 @@
+"""Projects, and the models that the open one has had."""
+
+import streamlit as st
+
+from core.formatting import counted
+from pages.widgets.display import headline
+from pages.widgets.history import show_history
+from pages.widgets.project_list import show_projects
+from pages.widgets.session import current_project
+
+project = current_project()
+data, models = project.manifest.statements, len(project.history)
+statements = counted(data.rows, "statement") if data else "no statements"
+saved = "Its latest changes are not saved." if project.problem else "Every change is saved."
+
+st.title("Projects")
+headline(
+    f"“{project.name}” holds {statements} and "
+    f"{counted(models, 'model') if models else 'no model'}. {saved}"
+)
+show_projects(project)
+st.subheader("Models of this project", anchor=False)
+show_history(project)
