@@ -1,0 +1,134 @@
+"""Tune: how the SVM's accuracy depends on r and c."""
+
+from dataclasses import asdict, replace
+
+import streamlit as st
+
+from core.charts.tuning import tuning_curve, tuning_heatmap
+from core.formatting import counted
+from core.rating.fitting import training_sample
+from core.scorers.svm import SVM
+from core.scorers.svm.settings import SVMSettings
+from core.studies.settings import best_settings, preset_settings, spec_for, starting_settings
+from core.studies.tuning import HEATMAP_RESAMPLES, RESAMPLES, TuningResult, TuningStudy
+from pages.widgets import controls, terms
+from pages.widgets.display import escape, headline, show_chart, show_table, show_warnings
+from pages.widgets.jobs import compute
+from pages.widgets.live import LiveWork, keep_going
+from pages.widgets.session import current_project
+from pages.widgets.state import adopt_wanted_model, fit_and_adopt, is_outdated, require_labelled
+from pages.widgets.svm_controls import kernel_family, move_controls, radius_and_capacity
+
+st.title("Tune the SVM")
+statements, project = require_labelled(), current_project()
+answer, sliders = st.empty(), st.container()
+actions = st.container(horizontal=True, vertical_alignment="center")
+outcome, charts = st.container(), st.container()
+folded = st.expander("Variables, preparation and kernel")
+
+asked = controls.select_many(
+    "Variables",
+    controls.variable_titles(statements),
+    "model.variables",
+    where=folded,
+    placeholder=f"All {len(statements.default_variables)} usable variables",
+)
+data_key = (statements.digest, tuple(asked))
+sample = compute("tune.sample", data_key, lambda _: training_sample(statements, asked))
+count, model = sample.X.shape[1], project.model
+is_current = model is not None and not is_outdated(model)
+start = starting_settings(count)
+if model is not None and is_current and isinstance(model.scorer, SVM):
+    start = SVMSettings(**model.scorer.settings_)
+with folded:
+    family = kernel_family(start)
+with sliders:
+    settings = replace(family, **radius_and_capacity(start))
+is_best = project.recall("tune.best") == [statements.digest, asked, asdict(settings)]
+
+with actions:
+    find = st.button(
+        "Find the best",
+        icon=":material/search:",
+        help="Searches r, c and the kernel by cross-validation, as the default model does.",
+    )
+    use = st.button("Use this model", type="primary", help="Fits it on all the statements.")
+    st.caption("Or start from a paper:", width="content")
+    for preset, paper in (("haerdle2007", "Härdle 2007"), ("moro2011", "Moro 2011")):
+        at = preset_settings(preset, count)
+        st.button(paper, type="tertiary", on_click=move_controls, args=(at,))
+with outcome:
+    if find:
+        key = (data_key, family.preparation)
+        best = compute("tune.best", key, lambda _: best_settings(sample, key[1]), "Searching")
+        move_controls(best)
+        project.remember("tune.best", [statements.digest, asked, asdict(best)])
+        st.rerun()
+    if use:
+        selected = bool(asked) and set(asked) == set(project.recall("model.selection", ()))
+        fit_and_adopt(spec_for(settings, asked, count, is_best, selected))
+    adopt_wanted_model()
+    if model is not None and is_current:
+        sentence = f"In use: {model.title}. {model.development.ar_sentence()}"
+        st.success(escape(sentence), icon=":material/check_circle:")
+        show_warnings(model.warnings())
+    if is_best:
+        st.caption(
+            "The search also chose the kernel (see the settings below the charts). It sets c for "
+            "the whole file, which bears more capacity than the small resamples drawn here."
+        )
+
+study_key = (data_key, family)
+if st.session_state.get("tune.study", (None,))[0] != study_key:
+    st.session_state["tune.study"] = study_key, TuningStudy(sample, family)
+study: TuningStudy = st.session_state["tune.study"][1]
+
+
+def work() -> LiveWork:
+    key = (study_key, settings.r, settings.c)
+    return keep_going("tune", key, lambda: study.fill_around(settings.r, settings.c))
+
+
+def latest() -> TuningResult:
+    return study.result(settings.r, settings.c)
+
+
+def show_answer() -> None:
+    with answer:
+        headline(study.sentence(settings.r, settings.c))
+
+
+def show_results(was_done: bool) -> None:
+    result = latest()
+    if not was_done:
+        if result.share_done == 1:
+            st.rerun()  # ends the polling
+        work()
+    for column, axis in zip(st.columns(2, gap="large"), "rc", strict=True):
+        show_chart(tuning_curve(result, axis), f"tune.by_{axis}", column)
+    measured = (
+        f"Medians and the middle 80% of {RESAMPLES} resamples, on {counted(count, 'variable')} of "
+        f"{escape(statements.title)}. The heatmap uses the first {HEATMAP_RESAMPLES} resamples."
+    )
+    if was_done:
+        st.caption(measured, help=f"{terms.AR}\n\n{terms.RESAMPLES}\n\n{terms.LOGIT}")
+    else:
+        st.progress(result.share_done, "Filling in the charts")
+    show_chart(tuning_heatmap(result), "tune.heatmap")
+
+
+# The charts wait for this setting's own resamples, since drawing them would slow those down.
+show_answer()
+while not study.has(settings.r, settings.c):
+    work().watch(0.1)
+    show_answer()
+done = latest().share_done == 1
+with charts:
+    st.fragment(show_results, run_every=None if done else 0.6)(done)
+while not study.has_logit():
+    work().watch(0.1)
+    show_answer()
+if done:
+    with st.expander("The curves as a table"):
+        table = latest().table
+        show_table(table, "tuning", dict.fromkeys(table.columns[2:5], "percent"))

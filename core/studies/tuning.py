@@ -1,0 +1,204 @@
+"""AR against r and c: the same bootstrap resamples at every setting, filled in as they finish."""
+
+import math
+from collections.abc import Generator, Sequence
+from contextlib import closing
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from core.formatting import format_ar, format_setting
+from core.metrics.discrimination import accuracy_ratio
+from core.progress import Progress, silent
+from core.resampling.evaluation import Sample
+from core.resampling.parallel import parallel_results, row_blocks
+from core.resampling.splits import Split, bootstrap_splits
+from core.scorers.preparation import Preparation
+from core.scorers.registry import make_scorer
+from core.scorers.svm.settings import SVMSettings
+from core.scorers.svm.space import Space, held_out_scores, learn_space
+
+Floats = NDArray[np.float64]
+
+RESAMPLES, HEATMAP_RESAMPLES, FIRST_RESAMPLES = 100, 20, 4
+R_GRID = (0.5, 1.0, 2.0, 3.0, 5.0, 10.0, 20.0, 50.0)
+C_GRID = (1.0, 3.0, 10.0, 30.0, 100.0, 300.0, 1000.0, 3000.0, 10_000.0, 30_000.0)
+BAND = (0.1, 0.9)
+KEPT_VARIABLES = 130
+"""Up to so many variables, prepared resamples are small enough to keep between settings."""
+
+
+@dataclass(frozen=True)
+class TuningResult:
+    """What is known so far around one setting. ARs are medians over the resamples."""
+
+    r: float
+    c: float
+    ars: Floats
+    """At this setting, for each finished resample."""
+    logit_ars: Floats
+    by_r: pd.DataFrame
+    by_c: pd.DataFrame
+    surface: pd.DataFrame
+    """r down and c across, all on the first `HEATMAP_RESAMPLES` resamples."""
+    share_done: float
+
+    @property
+    def logit_ar(self) -> float:
+        return float(np.median(self.logit_ars)) if len(self.logit_ars) else math.nan
+
+    @property
+    def table(self) -> pd.DataFrame:
+        both = pd.concat([self.by_r, self.by_c]).drop_duplicates(["r", "c"])
+        return both.sort_values(["r", "c"]).reset_index(drop=True)
+
+    def sentence(self) -> str:
+        return _sentence(self.r, self.c, self.ars, self.logit_ars)
+
+
+def _sentence(r: float, c: float, ars: Floats, logit_ars: Floats) -> str:
+    setting = f"At r = {format_setting(r)} and c = {format_setting(c)}"
+    if not len(ars):
+        return f"{setting} the first resamples are under way."
+    found = f"{setting} the SVM's median AR is {format_ar(float(np.median(ars)))}"
+    if len(paired := logit_ars[: len(ars)]) < len(ars):
+        return f"{found} over {len(ars)} resamples."
+    logit = format_ar(float(np.median(paired)))
+    return f"{found}. It beats Logit ({logit}) in {(ars > paired).sum()} of {len(ars)} resamples."
+
+
+class _Resample:
+    """One pair of samples. What r and c do not change is worked out once."""
+
+    def __init__(self, X: Floats, y: NDArray, split: Split) -> None:
+        self.train, self.y = X[split.train], y[split.train]
+        self.test, self.test_y = X[split.test], y[split.test]
+        self._prepared: tuple[Space, Floats, Floats] | None = None
+
+    def svm_ars(self, settings: SVMSettings, cs: Sequence[float]) -> list[float]:
+        prepared = self._prepared
+        if prepared is None:
+            preparation = Preparation(settings.preparation).fit(self.train)
+            train, test = preparation.transform(self.train), preparation.transform(self.test)
+            prepared = learn_space(train, self.y, settings), train, test
+            self._prepared = prepared if train.shape[1] <= KEPT_VARIABLES else None
+        space, train, test = prepared
+        scores = held_out_scores(space, train, self.y, test, settings, cs)
+        return [accuracy_ratio(self.test_y, row) for row in scores]
+
+    def logit_ar(self) -> float:
+        logit = make_scorer("logit").fit(self.train, self.y)
+        return accuracy_ratio(self.test_y, logit.decision_function(self.test))
+
+
+def _svm_ars(family: SVMSettings, task: tuple[float, list[float], list[_Resample]]) -> Floats:
+    r, cs, resamples = task
+    return np.array([resample.svm_ars(replace(family, r=r), cs) for resample in resamples]).T
+
+
+def _logit_ars(resamples: list[_Resample]) -> list[float]:
+    return [resample.logit_ar() for resample in resamples]
+
+
+class TuningStudy:
+    """Holds the ARs found so far. One thread may fill it while another reads `result`.
+
+    `family` gives every setting but r and c.
+    """
+
+    def __init__(
+        self, sample: Sample, family: SVMSettings, resamples: int = RESAMPLES, seed: int = 0
+    ) -> None:
+        X = sample.X.to_numpy(np.float64)
+        splits = bootstrap_splits(sample.y, sample.firms, resamples, seed=seed)
+        self.family = family
+        self._resamples = [_Resample(X, sample.y, split) for split in splits]
+        self._ars: dict[tuple[float, float], Floats] = {}
+        self._logit = np.full(resamples, np.nan)
+
+    def ars(self, r: float, c: float) -> Floats:
+        """One AR for each resample; NaN where it is not yet known."""
+        return self._ars.setdefault((r, c), np.full(len(self._resamples), np.nan))
+
+    def has(self, r: float, c: float) -> bool:
+        return not np.isnan(self.ars(r, c)).any()
+
+    def has_logit(self) -> bool:
+        return not np.isnan(self._logit).any()
+
+    def sentence(self, r: float, c: float) -> str:
+        return _sentence(r, c, _finished(self.ars(r, c)), _finished(self._logit))
+
+    def fill(self, rs: Sequence[float], cs: Sequence[float], resamples: int) -> Generator[None]:
+        """Work out every pair of `rs` and `cs` on the first resamples; yields as results arrive."""
+        wanted = []
+        for block in row_blocks(min(resamples, len(self._resamples)), 2 if len(cs) > 1 else 4):
+            for r in rs:
+                if open_cs := [c for c in cs if np.isnan(self.ars(r, c)[block]).any()]:
+                    wanted.append((r, open_cs, block))
+        tasks = [(r, open_cs, self._resamples[block]) for r, open_cs, block in wanted]
+        with closing(parallel_results(partial(_svm_ars, self.family), tasks)) as results:
+            for (r, open_cs, block), found in zip(wanted, results, strict=True):
+                for c, ars in zip(open_cs, found, strict=True):
+                    self.ars(r, c)[block] = ars
+                yield
+
+    def fill_logit(self) -> Generator[None]:
+        blocks = [b for b in row_blocks(len(self._logit), 4) if np.isnan(self._logit[b]).any()]
+        with closing(parallel_results(_logit_ars, [self._resamples[b] for b in blocks])) as results:
+            for block, found in zip(blocks, results, strict=True):
+                self._logit[block] = found
+                yield
+
+    def fill_around(self, r: float, c: float) -> Generator[None]:
+        """All that the charts show: the setting itself, then rough curves, then the rest."""
+        everything = len(self._resamples)
+        yield from self.fill([r], [c], everything)
+        yield from self.fill_logit()
+        for resamples in (FIRST_RESAMPLES, HEATMAP_RESAMPLES, everything):
+            yield from self.fill([r], C_GRID, resamples)
+            if resamples <= HEATMAP_RESAMPLES:
+                yield from self.fill(R_GRID, sorted({*C_GRID, c}), resamples)
+            yield from self.fill(R_GRID, [c], resamples)
+
+    def result(self, r: float, c: float) -> TuningResult:
+        along_r = [(each, c) for each in sorted({*R_GRID, r})]
+        along_c = [(r, each) for each in sorted({*C_GRID, c})]
+        cells = np.array([[self.ars(a, b)[:HEATMAP_RESAMPLES] for b in C_GRID] for a in R_GRID])
+        curves = np.array([self.ars(*point) for point in along_r + along_c])
+        known = [~np.isnan(part).ravel() for part in (curves, cells, self._logit)]
+        surface = np.ma.median(np.ma.masked_invalid(cells), axis=2).filled(np.nan)
+        return TuningResult(
+            r=r,
+            c=c,
+            ars=_finished(self.ars(r, c)),
+            logit_ars=_finished(self._logit),
+            by_r=self._curve(along_r),
+            by_c=self._curve(along_c),
+            surface=pd.DataFrame(surface, R_GRID, C_GRID),
+            share_done=float(np.concatenate(known).mean()),
+        )
+
+    def _curve(self, points: list[tuple[float, float]]) -> pd.DataFrame:
+        found = [(point, _finished(self.ars(*point))) for point in points]
+        rows = [(*p, *np.quantile(ars, [0.5, *BAND]), len(ars)) for p, ars in found if len(ars)]
+        columns = ["r", "c", "Median AR", "10th percentile", "90th percentile", "Resamples"]
+        return pd.DataFrame(rows, columns=columns)
+
+
+def _finished(ars: Floats) -> Floats:
+    return ars[~np.isnan(ars)]
+
+
+def tuning_result(
+    sample: Sample, settings: SVMSettings, resamples: int = RESAMPLES, progress: Progress = silent
+) -> TuningResult:
+    """The finished study around one setting."""
+    study = TuningStudy(sample, settings, resamples)
+    for step, _ in enumerate(study.fill_around(settings.r, settings.c)):
+        if step % 20 == 0:
+            progress(study.result(settings.r, settings.c).share_done, "Resampling")
+    return study.result(settings.r, settings.c)
