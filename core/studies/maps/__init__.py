@@ -1,0 +1,1 @@
+"""PD maps: a model's PDs over the plane of two ratios."""
