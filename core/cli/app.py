@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from core import __version__
-from core.cli import explain, fit, score, serve
+from core.cli import data, explain, fit, score, serve
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
 
@@ -24,6 +24,10 @@ def obligor(
 
 
 app.command()(serve.serve)
+app.command()(data.demo)
+app.command()(data.template)
+app.command()(data.check)
+app.command()(data.ratios)
 app.command()(fit.fit)
 app.command()(score.score)
 app.command()(explain.explain)

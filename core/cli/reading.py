@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from core.cli.console import notice, progress_bar
 from core.errors import InputError
 
 if TYPE_CHECKING:
@@ -88,7 +89,17 @@ def load(
     """Read the files, and say on standard error what was chosen."""
     from core.statements import read_statements
 
-    statements = read_statements(files, read_options(reading), remembered=remembered)
-    for notice in statements.notices:
-        typer.echo(notice, err=True)
+    with progress_bar() as progress:
+        statements = read_statements(
+            files, read_options(reading), remembered=remembered, progress=progress
+        )
+    for text in statements.notices:
+        notice(f"Warning: {text}" if text in statements.record.warnings else text)
+    labelling = statements.record.labelling
+    if labelling.design == "final-status" and "labels" not in reading:
+        notice("To count every flagged statement as a default, add --labels flag.")
+    if labelling.warning:
+        notice("To turn the label round, name the value that means default with --default-value.")
+    for header, role in statements.record.suggestions.items():
+        notice(f"If '{header}' is {role}, add --role '{header}={role}'.")
     return statements

@@ -4,6 +4,7 @@ import csv
 import io
 import re
 from collections import Counter
+from contextlib import suppress
 from dataclasses import replace
 from itertools import islice, zip_longest
 
@@ -23,13 +24,19 @@ _SAMPLE_BYTES, _SAMPLE_ROWS = 400_000, 200
 _BLOCK = 2**22
 
 
+def _line_count(content: bytes) -> int:
+    end = ord("\n") if b"\n" in content[:_SAMPLE_BYTES] else ord("\r")
+    data = np.frombuffer(content, np.uint8)
+    return sum(
+        np.count_nonzero(data[at : at + _BLOCK] == end) for at in range(0, len(data), _BLOCK)
+    )
+
+
 def _rows(text: str, separator: str) -> list[list[str]]:
     reader = csv.reader(io.StringIO(text, newline=""), delimiter=separator, skipinitialspace=True)
     rows: list[list[str]] = []
-    try:
+    with suppress(csv.Error):  # An endless cell: the rows before it have to do.
         rows.extend(row for row in islice(reader, _SAMPLE_ROWS) if row)
-    except csv.Error:  # An endless cell: the rows before it have to do.
-        pass
     return rows
 
 
@@ -50,7 +57,7 @@ def _separator(sample: str) -> str:
         best = ","
     words = _rows(sample, " ")
     figures = [
-        sum(looks_numeric(cell) for row in r[:30] for cell in row) for r in (words, rows[best])
+        sum(looks_numeric(cell) for row in r[:10] for cell in row) for r in (words, rows[best])
     ]
     by_spaces = reach[best] < len(rows[best]) and figures[0] > figures[1]
     return " " if by_spaces and (best == "," or reach[best] < len(rows[best]) / 2) else best
@@ -63,7 +70,7 @@ def read_delimited(name: str, content: bytes) -> Grid:
         content = content[declared.end() :]
     sample = content[:_SAMPLE_BYTES].decode(errors="ignore")
     separator = declared[1].decode("latin-1") if declared else _separator(sample)
-    limits.check_shape(name, max(content.count(b"\n"), content.count(b"\r")), 1)
+    limits.check_shape(name, _line_count(content), 1)
     if separator == " ":
         rows = split_aligned(name, content.decode())
         limits.check_shape(name, len(rows), max(map(len, rows)))
@@ -120,7 +127,7 @@ def split_lines(name: str, content: bytes, separator: str, width: int, quote: st
         split = (csv.reader([text], delimiter=separator, quotechar=quote) for text in odd.values())
         grid = _with_odd_lines(grid, {n: next(row, []) for n, row in zip(odd, split, strict=True)})
     limits.check_shape(name, len(lines), len(grid.columns))
-    if quoted and content.count(b"\n") > len(lines):
+    if quoted and _line_count(content) > len(lines):
         _check_quotes(grid, separator)
     return replace(grid, decimal="." if separator == "," else None)
 

@@ -13,20 +13,21 @@ from numpy.typing import NDArray
 from core.errors import AmbiguousInputError
 from core.reading.cells import Cell, Column, Positions, mask, trimmed
 
-MISSING = frozenset(
+_MISSING = (
     "|-|--|---|–|—|.|..|...|…|?|*|/|na|n/a|n.a.|n.a|n. a.|nan|<na>|nat|null|none|nil|missing|"
     "unknown|not available|n.s.|ns|nm|n/m|n.m.|nd|n.d.|n/d|n.v.|k.a.|k. a.|ka|\\n|(blank)|(null)|"
-    "无|缺失|不适用|暂无".split("|")
+    "无|缺失|不适用|暂无"
 )
+MISSING = frozenset(_MISSING.split("|"))
 CURRENCIES = (
-    "eur usd gbp chf cny rmb jpy inr cad aud nzd hkd sgd sek nok dkk pln czk huf ron rub brl mxn "
-    "zar krw twd try aed sar thb idr myr"
-).split()
+    "eur|usd|gbp|chf|cny|rmb|jpy|inr|cad|aud|nzd|hkd|sgd|sek|nok|dkk|pln|czk|huf|ron|rub|brl|mxn|"
+    "zar|krw|twd|try|aed|sar|thb|idr|myr"
+)
 
 _USUAL_MARKS = pa.array(["?", "NA", "N/A", "n/a", "n.a.", "NULL", "null", "-", "."])
 _ERROR = r"^(#[^0-9]\S*|#+|Err:\d+|=.*)$"
 _INFINITE = r"^[+-]?(inf|infinity|∞)$"
-_CURRENCY = r"(?i)(?:us|hk|nz|[acrs])?\$|[€£¥₹₩₽元]|zł|kč|(?:fr|rs|kr)\.?|" + "|".join(CURRENCIES)
+_CURRENCY = r"(?i)(?:us|hk|nz|[acrs])?\$|[€£¥₹₩₽元]|zł|kč|(?:fr|rs|kr)\.?|" + CURRENCIES
 _AFFIXES = " +-()%x'"
 _TWO_WAYS = r"^[^0-9.,]*[1-9]\d{0,2}[.,]\d{3}[^0-9.,]*$"
 _PLAIN_DECIMAL = re.compile(r"^-?(0\.\d+|\d+\.(\d\d?|\d{4,}))$", re.M)

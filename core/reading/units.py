@@ -6,7 +6,7 @@ import unicodedata
 from core.reading.numbers import CURRENCIES
 
 _SCALES = {
-    1.0: "元 人民币 euro euros dollar dollars yuan $ € £ ¥ us$ " + " ".join(CURRENCIES),
+    1.0: "元 人民币 euro euros dollar dollars yuan $ € £ ¥ us$ " + CURRENCIES.replace("|", " "),
     1e3: "th k t tsd tausend thousand thousands ths 000 000s teur tusd tchf keur kusd kgbp 千元",
     1e4: "万元",
     1e6: "m mm mn mio mil mill million millions millionen meur musd 百万元",

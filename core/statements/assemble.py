@@ -18,6 +18,7 @@ from core.statements.ratios import GROWTH_ITEMS, RATIOS, compute_ratios
 from core.statements.record import Record
 from core.statements.screening import screen
 from core.statements.statements import Statements
+from core.statements.windows import set_aside
 
 REPEATED = "A later row has the same firm and period"
 NO_FIGURES = "No figures"
@@ -77,11 +78,6 @@ def _rows(frame: pd.DataFrame, notes: Notes) -> pd.DataFrame:
     return rows
 
 
-def _set_aside(rows: pd.DataFrame, applies: np.ndarray, reason: str) -> None:
-    if applies.any():
-        rows["set_aside"] = rows["set_aside"].mask(applies & (rows["set_aside"] == ""), reason)
-
-
 def _without_values(variables: pd.DataFrame) -> np.ndarray:
     empty = np.ones(len(variables), bool)
     for _, column in variables.items():
@@ -132,8 +128,8 @@ def assemble(
     empty = _without_values(variables)
     if not len(variables.columns) or (empty.all() and remembered is None):
         raise _nothing_usable(name, notes)
-    _set_aside(rows, panel.superseded(rows), REPEATED)
-    _set_aside(rows, empty, NO_FIGURES)
+    set_aside(rows, panel.superseded(rows), REPEATED)
+    set_aside(rows, empty, NO_FIGURES)
     label = frame.get("label", pd.Series(np.nan, frame.index, "str"))
     header = part.headers.get("default", "")
     rows, labelling = label_rows(rows, label, header, options, remembered, horizon, notes)
@@ -148,7 +144,7 @@ def assemble(
         notes.warn(warning)
     screening = screen(variables, items, computed, labels)
     for leak in screening.leaks:
-        notes.warn(f"{leak} is left out of models unless you choose it. {screening.barred[leak]}")
+        notes.say(f"{leak} is left out of models unless you choose it. {screening.barred[leak]}")
     _tell_the_rest(rows, labelling.design != "none", notes)
     return Statements(
         name=name,
@@ -163,10 +159,10 @@ def assemble(
         barred=screening.barred,
         horizon_months=horizon,
         synthetic=bool(rows["id"].str.startswith(SYNTHETIC_MARK).any()),
-        exposure_column=part.headers.get("exposure"),
-        external_rating_column=part.headers.get("external_rating"),
+        exposure_column=_if_filled(frame, part.headers.get("exposure")),
+        external_rating_column=_if_filled(frame, part.headers.get("external_rating")),
         computed=computed,
-        derived_items=tuple(item for item in items if item not in reported),
+        derived_items=tuple(item for item in items if _is_derived(item, items, reported)),
         record=Record(
             columns=tuple(notes.columns),
             bad_cells=tuple(notes.bad_cells),
@@ -176,6 +172,18 @@ def assemble(
             leaks=screening.leaks,
         ),
     )
+
+
+def _is_blank(column: pd.Series) -> bool:
+    return pd.isna(column.iloc[0]) and bool(column.isna().all())
+
+
+def _is_derived(item: str, items: pd.DataFrame, reported: pd.DataFrame) -> bool:
+    return item not in reported or (_is_blank(reported[item]) and not _is_blank(items[item]))
+
+
+def _if_filled(frame: pd.DataFrame, header: str | None) -> str | None:
+    return None if header is None or _is_blank(frame[EXTRA + header]) else header
 
 
 def _nothing_usable(name: str, notes: Notes) -> InputError:
@@ -193,7 +201,7 @@ def _tell_the_rest(rows: pd.DataFrame, labelled: bool, notes: Notes) -> None:
     for kind, words in (("unreadable", "Unreadable cells"), ("error", "Error cells")):
         if found := [cells for cells in notes.bad_cells if cells.kind == kind]:
             first = found[0]
-            notes.warn(
+            notes.say(
                 f"{words} count as gaps: {sum(cells.count for cells in found):,}, such as "
                 f"'{first.texts[0]}' in row {first.lines[0]} of the column '{first.header}'."
             )
@@ -207,18 +215,11 @@ def _tell_the_rest(rows: pd.DataFrame, labelled: bool, notes: Notes) -> None:
         )
         reasons = reasons[reasons.index == REPEATED]
     for reason, count in reasons.items():
-        tell = notes.warn if reason == REPEATED else notes.say
-        tell(
-            f"{counted(count, 'statement')} set aside from learning: {reason[0].lower()}{reason[1:]}."
-        )
-    dates = pd.DatetimeIndex(rows["date"].head(5000).dropna())
-    by_year = pd.DataFrame({"firm": rows["firm"], "year": rows["year"], "date": rows["date"]})
-    if dates.month.nunique() > 2 and _several_a_year(by_year.head(5000)):
+        why = reason[0].lower() + reason[1:]
+        notes.say(f"{counted(count, 'statement')} set aside from learning: {why}.")
+    periods = rows[["firm", "year", "date"]].head(5000).dropna().drop_duplicates()
+    if periods.duplicated(["firm", "year"]).mean() > 0.3:
         notes.say(
             "Firms have several statements a year. Flows are taken as they stand, not annualised, "
             "and growth is measured against the same period of the year before."
         )
-
-
-def _several_a_year(rows: pd.DataFrame) -> bool:
-    return bool(rows.dropna().drop_duplicates().duplicated(["firm", "year"]).mean() > 0.3)

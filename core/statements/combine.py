@@ -154,7 +154,7 @@ def _complete_labels(
     frame: pd.DataFrame, left: pd.DataFrame, right: pd.DataFrame, name: str, notes: Notes
 ) -> None:
     """Where a list holds nothing but defaults, the firms that it leaves out are solvent."""
-    if "label" in right and "label" not in left:
-        if {meaning(value) for value in right["label"].dropna().unique()} == {1}:
-            frame["label"] = frame["label"].fillna("solvent")
-            notes.say(f"{name} lists only defaults, so the other statements count as solvent.")
+    labels = right["label"].dropna().unique() if "label" in right and "label" not in left else ()
+    if {meaning(value) for value in labels} == {1}:
+        frame["label"] = frame["label"].fillna("solvent")
+        notes.say(f"{name} lists only defaults, so the other statements count as solvent.")

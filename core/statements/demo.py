@@ -9,6 +9,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from core.errors import InputError
+from core.reading.limits import MAX_ROWS
 from core.statements.items import ITEMS
 
 Floats = NDArray[np.float64]
@@ -181,10 +182,10 @@ def _words(words: tuple[str, ...], codes: NDArray[np.intp]) -> pa.Array:
 
 def demo_table(rows: int = 20_000, seed: int = 0) -> pd.DataFrame:
     """Exactly `rows` synthetic statements under plain English headers, by firm and year."""
-    if rows < 1 or seed < 0:
+    if not 1 <= rows <= MAX_ROWS or seed < 0:
         raise InputError(
             f"A demo portfolio cannot have {rows:,} rows and the seed {seed}.",
-            "Ask for at least one row and a seed of 0 or more.",
+            f"Ask for 1 to {MAX_ROWS:,} rows and a seed of 0 or more.",
         )
     rng = np.random.default_rng(seed)
     paths = _paths(rng, rows)

@@ -77,7 +77,9 @@ def drop_footers(table: Table, uses: Sequence[ColumnUse], notes: Notes) -> Table
     periods = [keys["period"]] if "period" in keys and not keys["period"].is_empty() else []
     if not periods:
         at.pop("period", None)
-    suspects = _suspects(table, list(keys.values()), periods, figures or outcomes)
+    suspects = _suspects(
+        table, [keys[r] for r in ("id", "period") if r in keys], periods, figures or outcomes
+    )
     cells = zip(*(column.take(suspects).cells() for column in table.columns), strict=True)
     dropped: dict[int, str] = {}
     for row, values in zip(suspects.tolist(), cells, strict=True):

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
-from itertools import combinations
+from itertools import combinations, pairwise
 from pathlib import PurePath
 
 import numpy as np
@@ -75,7 +75,7 @@ def _label_column(head: list[list[Cell]], match: Matcher) -> int | None:
     if down and max(down) >= 2 and max(down) > max(map(figures, head[:20])):
         return down.index(max(down))
     # Unknown items, to be mapped on screen: a row of nothing but periods beside one text column.
-    for row, below in zip(head[:10], head[1:], strict=False):
+    for row, below in pairwise(head[:11]):
         dated = [index for index, cell in enumerate(row) if is_period(cell_text(cell))]
         if len(dated) >= 2 and dated[0] > 0 and dated[-1] - dated[0] == len(dated) - 1:
             beside = below[dated[0] - 1]
@@ -99,7 +99,7 @@ def _period_in(cell: Cell) -> str:
 def _heading(row: list[Cell], at: int, match: Matcher, last: _Heading | None) -> _Heading | None:
     """The heading that a row sets, if it is one."""
     roles = [_role(cell, match) for cell in row]
-    if _is_figure(roles[at]) and last and last.periods or roles[at] == "default_date":
+    if (_is_figure(roles[at]) and last) or roles[at] == "default_date":
         return None
     firm = next((roles.index(r) for r in ("id", "name") if r in roles and roles[at] != r), None)
     figures = [index for index in range(at + 1, len(row)) if looks_numeric(row[index])]

@@ -82,7 +82,7 @@ def usual_meanings(header: str, counts: Mapping[str, int]) -> dict[str, int]:
         if len(counts) > 12:
             raise InputError(
                 f"The column '{header}' has {len(counts):,} different values, such as "
-                f"{listed([repr(value) for value in list(counts)[:3]])}, so it is no default label.",
+                f"{listed([repr(value) for value in list(counts)[:3]])}. It is no label.",
                 f"Name the right column with --target, or give --role '{header}=ignore'.",
             )
         raise AmbiguousInputError(

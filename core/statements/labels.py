@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from core.errors import InputError
+from core.errors import AmbiguousInputError, InputError
 from core.formatting import counted, listed
 from core.reading.dates import parse_period
 from core.statements import panel
@@ -11,7 +11,7 @@ from core.statements.label_values import normal, stated_meanings, usual_meanings
 from core.statements.notes import Notes
 from core.statements.options import ReadOptions
 from core.statements.record import Design, Labelling
-from core.statements.windows import NO_LABEL, NO_PERIOD, label_by_window, months_later
+from core.statements.windows import NO_LABEL, NO_PERIOD, label_by_window, months_later, set_aside
 
 UNREADABLE_LABEL = "The default label could not be read"
 
@@ -31,9 +31,10 @@ def read_flags(
         else:
             meanings = usual_meanings(header, counts) if counts else {}
     except InputError as error:
-        if remembered is None or stated is not None:
+        # A file that is only to be rated needs no labels, so it gets no question about them.
+        if stated is not None or (remembered is None and isinstance(error, AmbiguousInputError)):
             raise
-        notes.warn(f"{error.cause} Its labels are not used.")  # Rating needs none.
+        notes.warn(f"{error.cause} It is not used.")
         meanings = {}
     # A column that only marks the defaults leaves the solvent firms blank.
     only_marks = bool(meanings) and all(meanings.values()) and (codes < 0).any()
@@ -97,24 +98,19 @@ def label_rows(
         return _by_dates(rows, flags, labelling, options, horizon, notes)
     if options.window_start:
         notes.warn("The default window is not moved: the file has no default dates.")
-    unlabelled = pd.Series(NO_LABEL, rows.index).mask(label.notna(), UNREADABLE_LABEL)
-    reason = unlabelled.where(flags.isna(), "")
+    rows = rows.copy(deep=False)
+    set_aside(rows, flags.isna() & label.notna(), UNREADABLE_LABEL)
+    set_aside(rows, flags.isna(), NO_LABEL)
     if design == "final-status":
-        reason = reason.mask(
-            (flags == 1) & rows["date"].isna() & rows["date"].notna().any(), NO_PERIOD
-        )
+        set_aside(rows, (flags == 1) & rows["date"].isna() & rows["date"].notna().any(), NO_PERIOD)
         flags = flags.mask((flags == 1) & ~panel.is_last(rows), 0.0)
         notes.say(
             f"'{header}' is taken as each firm's final status"
             + ("" if options.labels else ", because it never changes within a firm")
             + ": only the last statement of a firm that failed counts as a default."
         )
-    set_aside = rows["set_aside"].mask(rows["set_aside"] == "", reason)
-    rows = rows.assign(
-        default=flags.where(set_aside == ""),
-        set_aside=set_aside,
-        known=months_later(rows["date"], horizon),
-    )
+    rows["default"] = flags.where(rows["set_aside"] == "")
+    rows["known"] = months_later(rows["date"], horizon)
     if design != "none":
         notes.say(_flag_summary(rows, labelling))
     return rows, labelling

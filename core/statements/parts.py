@@ -2,18 +2,20 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, field
 from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
 import pyarrow.compute as pc
 
 from core.errors import InputError
 from core.formatting import counted, listed
 from core.reading.cells import Column, Positions
 from core.reading.dates import date_orders, parse_period, parse_periods
-from core.reading.numbers import decimal_marks, parse_numbers, without_missing
+from core.reading.numbers import Numbers, decimal_marks, parse_numbers, without_missing
 from core.reading.table import Table
 from core.reading.units import is_unit, split_unit
 from core.statements.items import ITEMS
@@ -28,6 +30,7 @@ OVERLONG = "The row has more cells than the header, so its values may have slipp
 UNREADABLE_DEFAULT_DATE = "The default date could not be read"
 
 _LISTED_CELLS = 1000
+_LONG = 20_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,12 +74,18 @@ class _Reader:
     form: dict[Column, Any]
     """Each column's decimal mark or date order."""
     notes: Notes
+    numbers: dict[Column, Numbers] = field(default_factory=dict)
 
     def part(self, uses: Sequence[ColumnUse]) -> Part:
         table = self.table
         frame: dict[str, Any] = {"source": self._sources(), "line": table.lines}
         frame["set_aside"] = pd.Series("", range(len(table)))
         columns = {use.role: column for column, use in zip(table.columns, uses, strict=True)}
+        numeric = [c for c, use in zip(table.columns, uses, strict=True) if _is_numeric(use.role)]
+        # Arrow lets go of the interpreter while it reads numbers.
+        with ThreadPoolExecutor(pa.cpu_count() if len(table) > _LONG else 1) as pool:
+            parsed = pool.map(parse_numbers, numeric, map(self.form.get, numeric))
+            self.numbers = dict(zip(numeric, parsed, strict=True))
         for column, use in zip(table.columns, uses, strict=True):
             role, header = use.role, column.header
             if role in ("id", "name"):
@@ -133,7 +142,7 @@ class _Reader:
             self.notes.bad_cells.append(cells)
 
     def _numbers(self, column: Column, role: str) -> np.ndarray:
-        read = parse_numbers(column, self.form[column])
+        read = self.numbers[column]
         values, errors = read.values, read.errors
         can_be_worst = role in RATIOS and RATIOS[role].not_positive == "worst"
         infinite = np.isneginf(values) if can_be_worst else np.isinf(values)

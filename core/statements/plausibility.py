@@ -9,16 +9,18 @@ from core.statements.notes import Notes
 
 PARTS_OF_ASSETS = ("current_assets", "cash", "receivables", "inventories", "intangibles")
 
-_SAMPLE = 20_000
+_TOTALS = ("total_assets", "total_liabilities", "equity")
+_SAMPLE = 5_000
 
 
 def _mostly(holds: pd.Series, among: pd.Series, share: float = 0.9) -> bool:
-    return bool(among.any()) and holds[among].mean() >= share
+    return bool(among.any()) and holds.to_numpy()[among.to_numpy()].mean() >= share
 
 
 def correct_items(items: pd.DataFrame, name: str, notes: Notes) -> pd.DataFrame:
     """The items of one table, mended where a header plainly means something else."""
-    sample = items.iloc[:: len(items) // _SAMPLE + 1]
+    checked = [item for item in items if item in (*EXPENSES, *PARTS_OF_ASSETS, *_TOTALS)]
+    sample = items[checked].iloc[:: len(items) // _SAMPLE + 1]
     for item in EXPENSES:
         if item in items and _mostly(sample[item] < 0, sample[item].abs() > 0):
             notes.say(f"{ITEMS[item].label} is negative throughout {name}, so its sign is turned.")
@@ -42,7 +44,7 @@ def correct_items(items: pd.DataFrame, name: str, notes: Notes) -> pd.DataFrame:
             sample[item] > assets, (assets > 0) & sample[item].notna(), 0.6
         ):
             notes.warn(
-                f"{ITEMS[item].label} exceed total assets in most rows of {name}. "
+                f"In most rows of {name}, '{ITEMS[item].label}' is more than the total assets. "
                 "Check the role and the unit of both columns."
             )
     return items

@@ -29,7 +29,7 @@ from core.statements.plausibility import correct_items
 from core.statements.published import is_polish, polish_horizon
 from core.statements.ratios import RATIOS
 from core.statements.record import ColumnUse
-from core.statements.roles import assign_roles, find_column, mapping_of
+from core.statements.roles import STORED, assign_roles, find_column, mapping_of
 from core.statements.statements import Statements
 from core.statements.tables import find_tables, name_firms, name_periods
 from core.statements.vocabulary import ROLES
@@ -74,6 +74,8 @@ def read_statements(
     limits.check_shape(name, len(whole.frame), 1)
     progress(0.7, "Computing ratios and labels")
     options = _inherit_window(options, remembered, "defaulted" in whole.frame)
+    kept = {use.header: use.role for use in notes.columns if use.reason == STORED}
+    options = options.model_copy(update={"roles": kept | options.roles})
     statements = assemble(
         name, whole, options, remembered, options.horizon or published or 12, notes
     )
@@ -132,16 +134,16 @@ def _roled_tables(
                 f"Its columns are {listed([repr(name) for name in tables[0].headers], 12)}.",
             )
 
-    def with_roles(tables: list[Table]) -> list[_Roled]:
+    def roled_as(tables: list[Table]) -> list[_Roled]:
         return [(table, assign_roles(table, chosen, stored)) for table in tables]
 
-    roled = with_roles(tables)
+    roled = roled_as(tables)
     if len(tables) > 1:
         roles = {use.role for _, uses in roled for use in uses}
         if "period" not in roles and (dated := name_periods(tables, notes)):
-            roled = with_roles(dated)
+            roled = roled_as(dated)
         elif "id" not in roles and all(map(_is_one_firm, roled)):
-            roled = with_roles(name_firms(tables, notes))
+            roled = roled_as(name_firms(tables, notes))
     roled = [(drop_footers(table, uses, notes), uses) for table, uses in roled]
     notes.columns += {use.header: use for _, uses in roled for use in uses}.values()
     if not (filled := [(table, uses) for table, uses in roled if len(table)]):

@@ -62,3 +62,9 @@ class Record(_Frozen):
     """Those of the notices that put the figures in doubt."""
     leaks: tuple[str, ...] = ()
     """Columns that give the outcome away."""
+
+    @property
+    def suggestions(self) -> dict[str, str]:
+        """Unknown headers and the roles that they resemble, one header to a role."""
+        headers = {use.suggestion: use.header for use in reversed(self.columns) if use.suggestion}
+        return {header: role for role, header in reversed(headers.items())}

@@ -22,6 +22,8 @@ from core.statements.ratios import RATIOS
 from core.statements.record import ColumnUse
 from core.statements.vocabulary import ROLES, SHARED_ROLES, match_header, plain, suggest, vendor_of
 
+STORED = "Mapped for an earlier file"
+
 _CHOSEN, _REMEMBERED, _PUBLISHED, _GUESSED = -3, -2, -1, 1000
 _ID_HEADER = re.compile(
     r"(?i:(^|[\W_])(id|nr|no|key|code|identifier|nummer)\W*$|^id[\W_])|[a-z]I[Dd]$|nummer$|编号|代码"
@@ -48,12 +50,21 @@ def mapping_of(options: ReadOptions | None) -> dict[str, str]:
         if role.casefold() not in spelt:
             raise InputError(
                 f"'{role}' is no role for the column '{header}'.",
-                f"Choose from: {', '.join(r for r in ROLES if r not in RATIOS)}, or a ratio's name.",
+                f"Choose from: {', '.join(r for r in ROLES if r not in RATIOS)}, or a ratio.",
             )
         roles[header] = spelt[role.casefold()]
     named = {"id": options.id, "period": options.period, "default": options.target}
     roles = {header: role for header, role in roles.items() if named.get(role) is None}
     return roles | {header: role for role, header in named.items() if header is not None}
+
+
+def with_roles(options: ReadOptions, changes: Mapping[str, str]) -> ReadOptions:
+    """The options after the analyst has given some columns new roles."""
+    taken = set(changes.values()) - set(SHARED_ROLES)
+    roles = {header: role for header, role in mapping_of(options).items() if role not in taken}
+    update: dict[str, object] = {"roles": roles | dict(changes)}
+    update |= dict.fromkeys(("id", "period", "target", *["default_value"] * ("default" in taken)))
+    return options.model_copy(update=update)
 
 
 def find_column(table: Table, header: str) -> Column | None:
@@ -71,7 +82,7 @@ def assign_roles(
     claims = _by_header(table)
     for mapping, rank, reason in (
         (us_roles(table), _PUBLISHED, "Layout of the US bankruptcy data"),
-        (remembered, _REMEMBERED, "Stored with the model"),
+        (remembered, _REMEMBERED, STORED),
         (chosen, _CHOSEN, "Your choice"),
     ):
         for header, role in mapping.items():

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from core.errors import InputError
 from core.statements.statements import Statements
@@ -14,6 +15,12 @@ WINDOW_OPEN = "The default window had not closed when the data ended"
 NO_PERIOD = "No period to count the default window from"
 NO_LABEL = "No default label"
 _BY_LABEL = ("", AFTER_DEFAULT, BEFORE_WINDOW, WINDOW_OPEN, NO_PERIOD, NO_LABEL)
+
+
+def set_aside(rows: pd.DataFrame, applies: ArrayLike, reason: str) -> None:
+    """Give a reason to the rows that it applies to and that have none yet."""
+    if np.any(applies):
+        rows["set_aside"] = rows["set_aside"].mask((rows["set_aside"] == "") & applies, reason)
 
 
 def months_later(dates: pd.Series, months: int) -> pd.Series:
@@ -43,11 +50,10 @@ def label_by_window(
         BEFORE_WINDOW: defaulted <= opens,
         WINDOW_OPEN: (closes > observed_until) & ~default,
     }
-    set_aside = rows["set_aside"].mask(rows["set_aside"].isin(_BY_LABEL), "")
+    rows = rows.assign(set_aside=rows["set_aside"].mask(rows["set_aside"].isin(_BY_LABEL), ""))
     for reason, applies in reasons.items():
-        set_aside = set_aside.mask(applies & (set_aside == ""), reason)
-    labels = np.where(set_aside == "", default.to_numpy(np.float64), np.nan)
-    return rows.assign(default=labels, set_aside=set_aside, known=closes)
+        set_aside(rows, applies, reason)
+    return rows.assign(default=default.astype(float).where(rows["set_aside"] == ""), known=closes)
 
 
 def has_default_dates(statements: Statements) -> bool:
