@@ -11,6 +11,7 @@ from scipy.special import ndtr, ndtri
 
 from core.errors import InputError
 from core.formatting import counted, format_pd
+from core.portfolio.percentiles import format_amount
 from core.rating.book import Book
 from core.rating.model import RatingModel
 from core.statements import Statements
@@ -121,6 +122,17 @@ class Capital:
 
     book: Book
     loans: pd.DataFrame
+
+    def sentence(self) -> str:
+        total = self.total()
+        if not total["Exposure"]:
+            return "No rated firm has an exposure."
+        amounts = total[["Exposure", "Expected loss", "Capital"]]
+        exposure, loss, capital = map(format_amount, amounts)
+        return (
+            f"An exposure of {exposure} has an expected loss of {loss} and needs {capital} of "
+            f"capital, at an average risk weight of {total['Risk weight']:.0%}."
+        )
 
     def notices(self) -> list[str]:
         unrated = self.loans["PD"].isna()

@@ -8,7 +8,12 @@ from pandas import DataFrame, Series
 
 from core.errors import InputError
 from core.formatting import format_pd
-from core.portfolio.percentiles import format_value, place_in_words, training_percentiles
+from core.portfolio.percentiles import (
+    format_value,
+    in_reading_units,
+    place_in_words,
+    training_percentiles,
+)
 from core.portfolio.shapley import shapley_values
 from core.rating.model import RatingModel
 from core.statements import Statements, Variable
@@ -60,14 +65,11 @@ class Explanation:
 
     def table(self) -> DataFrame:
         names = [variable.name for variable in self.ranked]
-        columns = {
-            "Variable": [variable.title for variable in self.ranked],
-            "Value": self.values[names].to_numpy(),
-            "Training median": self.medians[names].to_numpy(),
-            "Percentile": self.percentiles[names].to_numpy(),
-            "Contribution": self.contributions[names].to_numpy(),
-        }
-        return DataFrame(columns)
+        figures = DataFrame({"Value": self.values, "Training median": self.medians}).loc[names]
+        table = in_reading_units(figures, self.descriptions).reset_index(names="Variable")
+        table["Percentile"] = self.percentiles[names].to_numpy()
+        table["Contribution"] = self.contributions[names].to_numpy()
+        return table
 
     def _reason(self, variable: Variable) -> str:
         value, percentile = self.values[variable.name], self.percentiles[variable.name]

@@ -1,8 +1,10 @@
 """Where values stand among a model's training statements, in numbers and in words."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
+import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from core.formatting import MISSING
@@ -31,6 +33,14 @@ def place_in_words(percentile: float) -> str:
     if abs(percentile - 0.5) < 0.05:
         return "near the median of"
     return f"{'below' if percentile < 0.5 else 'above'} the median of"
+
+
+def in_reading_units(table: pd.DataFrame, descriptions: Sequence[Variable]) -> pd.DataFrame:
+    """A table indexed by variable, under the variables' titles and with shares in percent."""
+    by_name = {variable.name: variable for variable in descriptions}
+    variables = [by_name[name] for name in table.index]
+    scaled = table.mul([100 if variable.is_share else 1 for variable in variables], axis=0)
+    return scaled.set_axis([v.title + ", in %" * v.is_share for v in variables])
 
 
 def format_amount(value: float) -> str:

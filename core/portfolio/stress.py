@@ -14,10 +14,10 @@ from scipy.special import expit, logit
 from core.errors import InputError
 from core.formatting import counted, format_pd, listed
 from core.portfolio.accounting.ledger import Ledger
-from core.portfolio.accounting.moves import MOVES, apply_moves
+from core.portfolio.accounting.moves import MOVES, Move, apply_moves, possible_moves
 from core.portfolio.capital import LoanTerms, portfolio_capital, segment_names
 from core.portfolio.firm.cautions import NOTICEABLE, beyond_training
-from core.portfolio.firm.scenarios import follows_items, with_ratios
+from core.portfolio.firm.scenarios import AS_REPORTED, follows_items, with_ratios
 from core.portfolio.history_fill import with_history
 from core.portfolio.migration import Migration, migration_matrix
 from core.portfolio.scope import Portfolio
@@ -29,6 +29,7 @@ Floats = NDArray[np.float64]
 
 STRESS_KEY = "stress.scenarios"
 """The project keeps a list of `StressScenario.model_dump()` under this key."""
+_RECESSION = {"lose_sales": 0.05, "raise_interest": 0.01}
 
 
 class StressScenario(BaseModel):
@@ -77,6 +78,12 @@ class Stress:
             f"The average PD goes from {old} to {new}, and {self.migration.downgraded:,} of "
             f"{rated} drop by a class or more."
         )
+
+    def totals(self, terms: LoanTerms, equal: bool = False) -> dict[str, tuple[float, float]]:
+        """The average PD, the expected loss and the capital, each before and after."""
+        old, new = (portfolio_capital(b, terms, equal).total() for b in (self.before, self.after))
+        pds = self.before.ratings["pd"].mean(), self.after.ratings["pd"].mean()
+        return {"Average PD": pds} | {n: (old[n], new[n]) for n in ("Expected loss", "Capital")}
 
     def distribution(self) -> pd.DataFrame:
         classes = self.before.model.scale.classes
@@ -207,6 +214,19 @@ def _with_average_pd(book: Book, hit: NDArray[np.bool_], factor: float) -> pd.Da
     return book.ratings.assign(score=scores, pd=pds, rating=rating)
 
 
+def stress_moves(book: Book) -> dict[str, Move]:
+    """The moves that can reach this book's ratings."""
+    if not follows_items(book.model, book.statements):
+        return {}
+    return possible_moves(Ledger(book.statements.items))
+
+
+def starting_scenario(book: Book) -> StressScenario:
+    """A mild recession, in the terms that the file allows."""
+    moves = {name: _RECESSION[name] for name in stress_moves(book) if name in _RECESSION}
+    return StressScenario(moves=moves, pd_factor=1.0 if moves else 1.5)
+
+
 def read_stress_scenarios(stored: Iterable[dict[str, Any]] | None) -> list[StressScenario]:
     """The scenarios from what the project keeps under `STRESS_KEY`."""
     return [StressScenario(**fields) for fields in stored or ()]
@@ -217,20 +237,14 @@ def compare_stresses(
 ) -> pd.DataFrame:
     """A row for the portfolio as reported, and one for each scenario."""
     lines = []
-    for scenario in [StressScenario(name="As reported"), *scenarios]:
+    for scenario in [StressScenario(name=AS_REPORTED), *scenarios]:
         line: dict[str, Any] = {"Scenario": scenario.name, "Changes": scenario.words()}
         try:
             stress = run_stress(portfolio.book, scenario, portfolio.whole.statements)
         except InputError as error:
             lines.append(line | {"Note": f"No longer possible. {error.cause}"})
             continue
-        total = portfolio_capital(stress.after, terms, equal).total()
-        line |= {
-            "Average PD": stress.after.ratings["pd"].mean(),
-            "Downgraded": stress.migration.downgraded,
-            "Expected loss": total["Expected loss"],
-            "Capital": total["Capital"],
-            "Note": " ".join(stress.notices),
-        }
+        line |= {name: after for name, (_, after) in stress.totals(terms, equal).items()}
+        line |= {"Downgraded": stress.migration.downgraded, "Note": " ".join(stress.notices)}
         lines.append(line)
     return pd.DataFrame(lines)

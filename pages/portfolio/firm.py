@@ -1,0 +1,42 @@
+"""Why has this firm its rating, and what would change it?"""
+
+import pandas as pd
+import streamlit as st
+
+from pages.widgets import controls
+from pages.widgets.display import escape
+from pages.widgets.firm.choice import choose_subject
+from pages.widgets.firm.drafts import comparison
+from pages.widgets.firm.rating import show_caution, show_rating, show_reasons, show_standing
+from pages.widgets.firm.what_if import show_curve, show_improvement, show_what_if
+from pages.widgets.memo import memo_download
+from pages.widgets.overrides import override_form
+
+VIEWS = {
+    "why": ("Why", show_reasons),
+    "standing": ("History and peers", show_standing),
+    "what-if": ("What if", show_what_if),
+    "better": ("Way to a better class", show_improvement),
+    "curve": ("PD curve", show_curve),
+}
+
+st.title("One firm")
+subject = choose_subject(st.container(horizontal=True, vertical_alignment="bottom"))
+if pd.isna(subject.rating["pd"]):
+    st.info(escape(f"{subject.rating['note']} A rating needs at least a quarter of them."))
+    st.stop()
+
+show_rating(subject)
+with st.container(horizontal=True, vertical_alignment="center"):
+    titles = {name: title for name, (title, _) in VIEWS.items()}
+    view = controls.choose("View", titles, "firm.view", label_visibility="collapsed")
+    st.space("stretch")
+    if subject.book is subject.portfolio:
+        with st.popover("Override", icon=":material/edit_note:"), st.container(width=640):
+            override_form(subject.book, subject.position)
+    with st.popover("Credit memo", icon=":material/description:"):
+        memo_download(subject.book, subject.position, comparison(subject))
+with st.container():
+    if view != "what-if":
+        show_caution(subject)
+VIEWS[view][1](subject)

@@ -1,0 +1,24 @@
+"""What does stress do to the portfolio, and how much capital does it need?"""
+
+import streamlit as st
+
+from pages.widgets import controls
+from pages.widgets.scope import scoped_portfolio
+from pages.widgets.state import require_book
+from pages.widgets.stress.capital import show_capital, show_importance, show_models
+from pages.widgets.stress.scenario import show_stress
+
+VIEWS = {
+    "stress": ("Stress", show_stress),
+    "capital": ("Capital", show_capital),
+    "models": ("Capital by model", show_models),
+    "importance": ("Importance of variables", show_importance),
+}
+
+st.title("Stress and capital")
+book = require_book()
+with st.container(horizontal=True, vertical_alignment="bottom"):
+    portfolio = scoped_portfolio(book)
+    titles = {name: title for name, (title, _) in VIEWS.items()}
+    view = controls.choose("View", titles, "stress.view", label_visibility="collapsed")
+VIEWS[view][1](portfolio)

@@ -7,6 +7,7 @@ import pandas as pd
 from numpy.typing import NDArray
 from scipy.spatial.distance import cdist
 
+from core.formatting import counted
 from core.portfolio.firm.cautions import GUESSWORK
 from core.portfolio.firm.standing import outcomes
 from core.portfolio.percentiles import training_percentiles
@@ -77,6 +78,15 @@ class Neighbourhood:
             f"{subject} lies outside the training data: hardly any firm there combines its "
             f"ratios in this way. {GUESSWORK}"
         )
+
+
+def fates_sentence(similar: pd.DataFrame) -> str:
+    """What became of the firms in a table from `Neighbourhood.similar`."""
+    failed = (similar["Outcome"] == "Defaulted").sum()
+    later = similar["Outcome"].str.startswith("Defaulted later").sum()
+    firms = counted(len(similar), "most similar training firm")
+    sentence = f"Of the {firms}, {failed or 'none'} defaulted within the horizon"
+    return f"{sentence}, and {later} later on." if later else f"{sentence}."
 
 
 def _points(model: RatingModel, statements: Statements) -> NDArray[np.float32]:

@@ -3,6 +3,7 @@
 import hashlib
 import math
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -11,12 +12,13 @@ import pandas as pd
 from pydantic import BaseModel, ConfigDict
 
 from core.errors import InputError
+from core.formatting import format_pd
 from core.portfolio.accounting.edits import EDITABLE, apply_edits, breaches
 from core.portfolio.accounting.ledger import Ledger
 from core.portfolio.accounting.moves import MOVES, apply_moves
 from core.portfolio.firm.cautions import scenario_cautions
 from core.portfolio.history_fill import with_history
-from core.portfolio.percentiles import format_amount, format_value
+from core.portfolio.percentiles import format_amount, format_value, in_reading_units
 from core.rating.book import Book
 from core.rating.model import RatingModel
 from core.statements import Statements
@@ -24,6 +26,7 @@ from core.statements.items import ITEMS
 
 SCENARIOS_KEY = "firm.scenarios"
 """The project keeps a list of `Scenario.model_dump()` under this key."""
+AS_REPORTED = "As reported"
 LARGEST_ENTRY = 1e18
 
 
@@ -78,6 +81,8 @@ class Outcome:
     model: RatingModel
     before: Statements
     after: Statements
+    predictors: pd.DataFrame
+    """The model's variables: a row for before, and one for after."""
     rating_before: pd.Series
     rating_after: pd.Series
     cautions: tuple[str, ...]
@@ -89,9 +94,19 @@ class Outcome:
 
     def changed_ratios(self) -> pd.DataFrame:
         """The model's variables that the scenario moves."""
-        before, after = (self.model.predictors(s, True).iloc[0] for s in (self.before, self.after))
-        titles = {variable.name: variable.title for variable in self.model.descriptions}
-        return _changes(before, after).rename(index=titles).reset_index(names="Ratio")
+        table = _changes(self.predictors.iloc[0], self.predictors.iloc[1])
+        return in_reading_units(table, self.model.descriptions).reset_index(names="Ratio")
+
+    def sentence(self) -> str:
+        old, new = self.rating_before, self.rating_after
+        if math.isnan(new["pd"]):
+            return f"The changed statement has no rating. {new['note']}"
+        change = f"goes from {format_pd(old['pd'])} to {format_pd(new['pd'])}"
+        if format_pd(old["pd"]) == format_pd(new["pd"]):
+            change = f"stays at {format_pd(old['pd'])}"
+        if old["rating"] == new["rating"]:
+            return f"The PD {change}, and the class remains {old['rating']}."
+        return f"The PD {change}, and the class moves from {old['rating']} to {new['rating']}."
 
 
 def _changes(before: pd.Series, after: pd.Series) -> pd.DataFrame:
@@ -183,7 +198,7 @@ def evaluate(model: RatingModel, firm: Statements, scenario: Scenario) -> Outcom
     cautions = scenario_cautions(model, X, old["pd"], new["pd"], adverse)
     if scenario.figures and scenario.figures != figures_mark(firm):
         cautions.append("This scenario was made when the statement had other figures.")
-    return Outcome(scenario, model, firm, after, old, new, tuple(cautions))
+    return Outcome(scenario, model, firm, after, X, old, new, tuple(cautions))
 
 
 def read_scenarios(stored: Iterable[dict[str, Any]] | None) -> list[Scenario]:
@@ -191,14 +206,37 @@ def read_scenarios(stored: Iterable[dict[str, Any]] | None) -> list[Scenario]:
     return [Scenario(**fields) for fields in stored or ()]
 
 
+def own_scenarios(firm: Statements, scenarios: Sequence[Scenario]) -> list[Scenario]:
+    """Those that were made for this statement."""
+    row = firm.rows.iloc[0]
+    return [s for s in scenarios if (s.firm, s.period) == (row["id"], row["period"])]
+
+
+def side_by_side(
+    model: RatingModel, firm: Statements, scenarios: Sequence[Scenario]
+) -> pd.DataFrame:
+    """PD, score, items and ratios, as reported and under each scenario that is still possible."""
+    columns = []
+    for scenario in [Scenario(name=AS_REPORTED), *own_scenarios(firm, scenarios)]:
+        with suppress(EntryError):
+            outcome = evaluate(model, firm, scenario)
+            rated = outcome.rating_after
+            parts = [
+                pd.Series({"PD, in %": 100 * rated["pd"], "Score": rated["score"]}),
+                outcome.after.items.iloc[0].rename(lambda name: ITEMS[name].label),
+                in_reading_units(outcome.predictors.T, model.descriptions).iloc[:, 1],
+            ]
+            figures = pd.concat(parts).rename(f"{scenario.name} ({rated['rating']})")
+            columns.append(figures[~figures.index.duplicated()])
+    return pd.concat(columns, axis=1).reset_index(names="Figure")
+
+
 def compare_scenarios(
     model: RatingModel, firm: Statements, scenarios: Sequence[Scenario]
 ) -> pd.DataFrame:
     """A row for the statement as reported, and one for each scenario that was made for it."""
-    reported = blank_scenario(firm).model_copy(update={"name": "As reported"})
-    own = [s for s in scenarios if (s.firm, s.period) == (reported.firm, reported.period)]
     lines = []
-    for scenario in [reported, *own]:
+    for scenario in [Scenario(name=AS_REPORTED), *own_scenarios(firm, scenarios)]:
         try:
             outcome = evaluate(model, firm, scenario)
             rated, note = outcome.rating_after, " ".join(outcome.cautions)

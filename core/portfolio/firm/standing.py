@@ -104,6 +104,14 @@ class Peers:
     safer_share: float
     """The share of them with a lower score; ties count half."""
 
+    @property
+    def place(self) -> str:
+        """As in `riskier than 89% of 412 other firms`."""
+        word, share = "riskier", self.safer_share
+        if share < 0.5:
+            word, share = "safer", 1 - share
+        return f"{word} than {int(100 * share)}% of {self.group}"
+
 
 def peers(book: Book, firm: Statements, score: float, segment: str | None = None) -> Peers | None:
     """The other firms of the statement's year and segment, where there are enough of them."""

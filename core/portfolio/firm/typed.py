@@ -15,16 +15,23 @@ from core.statements.items import ITEMS, complete_items
 from core.statements.ratios import GROWTH_ITEMS, RATIOS
 
 BALANCE_TOLERANCE = 0.005
+_UNDATED_ROW = {
+    **dict.fromkeys(("date", "known", "defaulted"), pd.NaT),
+    **dict.fromkeys(("year", "default"), np.nan),
+    **dict.fromkeys(("period", "set_aside", "source"), ""),
+    **dict.fromkeys(("firm", "line"), 1),
+}
 _GROWTH_RATIOS = dict(zip(GROWTH_ITEMS, ("Sales-Growth", "NI-Growth", "dTL/TL"), strict=True))
 
 
-def needed_entries(model: RatingModel, like: Statements) -> dict[str, list[str]]:
+def needed_entries(model: RatingModel, like: Statements | None) -> dict[str, list[str]]:
     """What to ask for, by group: `items`, `prior` (items of a year before) and `ratios`.
 
-    `like` is a file that the model rates. It tells which variables come from items.
+    `like` is a file that the model rates. It tells which variables come from which items.
     """
-    computed = [name for name in model.variables if name in like.computed]
-    items = {item for name in computed for item in RATIOS[name].items if item in like.items}
+    computed = [name for name in model.variables if name in (like.computed if like else RATIOS)]
+    items = {item for name in computed for item in RATIOS[name].items}
+    items &= set(like.items.columns) if like else set(ITEMS) - {"total_debt"}
     return {
         "items": [name for name in ITEMS if name in items],
         "prior": [name for name, ratio in _GROWTH_RATIOS.items() if ratio in computed],
@@ -33,7 +40,10 @@ def needed_entries(model: RatingModel, like: Statements) -> dict[str, list[str]]
 
 
 def typed_statement(
-    model: RatingModel, like: Statements, name: str, entries: Mapping[str, Mapping[str, float]]
+    model: RatingModel,
+    like: Statements | None,
+    name: str,
+    entries: Mapping[str, Mapping[str, float]],
 ) -> Statements:
     """One statement from the `needed_entries` that were filled in. Totals left out are derived."""
     needed, typed = needed_entries(model, like), entries.get("items", {})
@@ -43,13 +53,11 @@ def typed_statement(
     items = items.reindex(columns=[item for item in ITEMS if item in items or item in given])
     _check_statement(items, typed)
     prior = _row({item: entries.get("prior", {}).get(item, np.nan) for item in GROWTH_ITEMS})
-    ratios = compute_ratios(items, prior, [n for n in model.variables if n in like.computed])
+    ratios = compute_ratios(items, prior, [n for n in model.variables if n not in needed["ratios"]])
     variables = ratios.assign(**entries.get("ratios", {})).reindex(columns=model.variables)
-    row = {"id": name, "name": name, "period": "", "firm": 0, "set_aside": "", "line": 1}
-    rows = like.rows.iloc[:0].reindex([0]).assign(**row, source="Typed in")
     return Statements(
         name,
-        rows,
+        pd.DataFrame([_UNDATED_ROW | {"id": name, "name": name}]),
         variables,
         items,
         prior,
