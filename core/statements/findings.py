@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from core.formatting import listed
+from core.formatting import counted, listed
 from core.statements.statements import Statements
 
 Severity = Literal["Problem", "Caution", "Note"]
@@ -26,6 +26,17 @@ class Finding:
     """The rows concerned; 0 where the finding is about a whole column or file."""
     places: pd.DataFrame = field(default_factory=lambda: pd.DataFrame(columns=PLACE_COLUMNS))
     """The first `LISTED_ROWS` of them."""
+
+    @property
+    def title(self) -> str:
+        """`Impossible sign: Sales, 12 rows`."""
+        subject = f"{self.check}: {self.column}" if self.column else self.check
+        return f"{subject}, {counted(self.count, 'row')}" if self.count else subject
+
+    @property
+    def listing(self) -> pd.DataFrame:
+        """`places` without the columns that are blank."""
+        return self.places.loc[:, (self.places != "").any()]
 
     @property
     def where(self) -> str:

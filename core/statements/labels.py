@@ -1,5 +1,7 @@
 """From a label column or default dates to each statement's label."""
 
+from itertools import islice
+
 import numpy as np
 import pandas as pd
 
@@ -15,11 +17,13 @@ from core.statements.windows import NO_LABEL, NO_PERIOD, label_by_window, months
 
 UNREADABLE_LABEL = "The default label could not be read"
 
+_MOST_VALUES = 50
+
 
 def read_flags(
     label: pd.Series, header: str, stated: str | None, remembered: ReadOptions | None, notes: Notes
-) -> tuple[pd.Series, dict[str, int], tuple[str, ...]]:
-    """1, 0 or NaN for each cell; the count of each value; and the values taken as default."""
+) -> tuple[pd.Series, Labelling]:
+    """1, 0 or NaN for each cell, and what each value was taken as."""
     codes, values = pd.factorize(label)
     counts = dict(zip(values, np.bincount(codes + 1)[1:].tolist(), strict=True))
     if stated is None and remembered and remembered.default_value:
@@ -47,8 +51,12 @@ def read_flags(
     if strays := [repr(value) for value in counts if meanings and value not in meanings]:
         notes.warn(f"In the column '{header}', {listed(strays)} is neither default nor solvent.")
     flags = np.array([*(meanings.get(value, np.nan) for value in values), blank])[codes]
-    defaults = tuple(value for value, flag in meanings.items() if flag)
-    return pd.Series(flags, index=label.index), counts, defaults
+    return pd.Series(flags, index=label.index), Labelling(
+        column=header,
+        values=dict(islice(counts.items(), _MOST_VALUES)),
+        default_values=tuple(value for value, flag in meanings.items() if flag),
+        solvent_values=tuple(value for value, flag in meanings.items() if not flag)[:_MOST_VALUES],
+    )
 
 
 def _is_final_status(rows: pd.DataFrame, flags: pd.Series) -> bool:
@@ -91,9 +99,9 @@ def label_rows(
     notes: Notes,
 ) -> tuple[pd.DataFrame, Labelling]:
     """`rows` with `default` and `known`, and with the reasons for setting rows aside."""
-    flags, counts, defaults = read_flags(label, header, options.default_value, remembered, notes)
+    flags, labelling = read_flags(label, header, options.default_value, remembered, notes)
     design = _design(rows, flags, options, dated=bool(rows["defaulted"].notna().any()))
-    labelling = Labelling(design=design, column=header, values=counts, default_values=defaults)
+    labelling = labelling.model_copy(update={"design": design})
     if design == "default-date":
         return _by_dates(rows, flags, labelling, options, horizon, notes)
     if options.window_start:

@@ -48,6 +48,7 @@ class Labelling(_Frozen):
     values: dict[str, int] = {}
     """Each value of the label column, with its number of rows."""
     default_values: tuple[str, ...] = ()
+    solvent_values: tuple[str, ...] = ()
     window_start: int = 0
     observed_until: str = ""
     warning: str = ""

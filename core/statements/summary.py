@@ -28,14 +28,14 @@ def _spread(values: NDArray[np.float64], tail: float, extremes: bool) -> dict[st
     spread = {
         "N": len(values),
         f"{tail:.0%}": low,
-        "median": median,
+        "Median": median,
         f"{1 - tail:.0%}": high,
         "IQR": np.inf if np.isinf(third) else third - first,
     }
     if extremes:
         mean = finite.mean() if len(finite) else np.nan
         deviation = finite.std(ddof=1) if len(finite) > 1 else np.nan
-        spread |= {"minimum": least, "maximum": most, "mean": mean, "SD": deviation}
+        spread |= {"Minimum": least, "Maximum": most, "Mean": mean, "SD": deviation}
     return spread
 
 
@@ -44,7 +44,7 @@ def summary_table(
 ) -> pd.DataFrame:
     """N, quantiles and IQR of each variable, for solvent and defaulted firms apart.
 
-    Without labels there is one set of columns, for all firms. The mean and the standard
+    Without labels there is one line, for all firms. The mean and the standard
     deviation leave out worst values; the quantiles count them.
     """
     labels = statements.defaults
@@ -54,15 +54,10 @@ def summary_table(
     lines = []
     for name, column in statements.variables.items():
         variable = statements.descriptions[name]
-        line: dict[str, object] = {
-            "Group": variable.group,
-            "Ratio": name,
-            "Meaning": variable.label,
-        }
+        about = {"Group": variable.group, "Ratio": name, "Meaning": variable.label}
         for title, rows in classes.items():
             spread = _spread(column.to_numpy()[rows], tail, extremes)
-            line |= {f"{title} {statistic}": value for statistic, value in spread.items()}
-        lines.append(line)
+            lines.append({**about, "Firms": title, **spread})
     return pd.DataFrame(lines)
 
 
@@ -76,7 +71,7 @@ def summary_sentence(statements: Statements) -> str:
     variable = statements.descriptions[max(powers, key=powers.__getitem__)]
     values = statements.variables[variable.name].to_numpy()
     bad, good = (
-        _in_words(_spread(values[labels == label], 0.05, False)["median"], variable.is_share)
+        _in_words(_spread(values[labels == label], 0.05, False)["Median"], variable.is_share)
         for label in (1, 0)
     )
     return (

@@ -1,0 +1,166 @@
+"""Which statements do we work on, and were they read as meant?"""
+
+import streamlit as st
+
+from core.statements import ReadOptions, Statements, demo_statements
+from core.statements.checks import check_statements
+from core.statements.overview import column_table, overview
+from core.statements.template import template_workbook
+from pages.widgets.display import download, escape, headline, show_table, show_warnings
+from pages.widgets.jobs import compute
+from pages.widgets.reading_form import corrected_options, suggested_options
+from pages.widgets.session import current_project
+from pages.widgets.upload import FORMATS, Reading, finish_reading, show_notices, sources_of
+
+PENDING, ROUND = "load.reading", "load.round"
+STEPS = {
+    "1. Check": "Obligor finds the firms, periods, items and defaults in your file, computes "
+    "the ratios and names what is wrong, by row and column.",
+    "2. Model": "Tune a support vector machine, set it against Logit and other models out of "
+    "sample, and see the probability of default over any two ratios.",
+    "3. Rate": "Every firm gets a probability of default, a rating class and its reasons, "
+    "ready for Excel and for the committee.",
+}
+
+
+def take_upload(key: str) -> None:
+    """Queue the dropped files and empty the uploader, so that the next file is not stacked."""
+    if not (sources := sources_of(st.session_state[key])):
+        return
+    loaded = current_project().statements
+    if loaded is not None and loaded.sources and st.session_state.pop("load.add", False):
+        reading = Reading((*loaded.sources, *sources), loaded.options)
+    else:
+        roles = {} if loaded is None else loaded.options.roles
+        reading = Reading(sources, ReadOptions(), ReadOptions(roles=roles) if roles else None)
+    st.session_state[PENDING] = reading
+    st.session_state[ROUND] = st.session_state.get(ROUND, 0) + 1
+
+
+def offer_upload(loaded: Statements | None) -> None:
+    key = f"load.files.{st.session_state.get(ROUND, 0)}"
+    st.file_uploader(
+        "Upload statements" if loaded is None else "Upload other statements",
+        key=key,
+        accept_multiple_files=True,
+        on_change=take_upload,
+        args=(key,),
+        help=f"{FORMATS} Several files are stacked, or joined on firm and period.",
+        label_visibility="collapsed" if loaded is None else "visible",
+    )
+    if loaded is not None and loaded.sources:
+        st.toggle(
+            "Add to the loaded statements",
+            key="load.add",
+            help="For more years, the income statements of the same firms, or a list of defaults.",
+        )
+
+
+def offer_demo(**style: str) -> None:
+    words = "Synthetic firms, made up by a generator."
+    if st.button("Try the demo portfolio", icon=":material/play_arrow:", help=words, **style):
+        st.session_state.pop(PENDING, None)
+        current_project().set_statements(demo_statements())
+        st.rerun()
+
+
+def offer_template() -> None:
+    download("Blank Excel template", template_workbook, "obligor-template.xlsx", type="tertiary")
+
+
+def show_welcome() -> None:
+    st.markdown("##### From balance sheets to default probabilities and ratings.", anchors=False)
+    own, demo = st.columns([3, 2], border=True)
+    with own:
+        st.subheader("Upload statements", anchor=False)
+        st.markdown(
+            "Balance sheets and income statements, or ready-made ratios, as your system exports "
+            "them. To fit a model, include which firms defaulted."
+        )
+        offer_upload(None)
+        st.caption(f"{FORMATS} Headers in English, German or Chinese.")
+        offer_template()
+    with demo:
+        st.subheader("No file at hand?", anchor=False)
+        st.markdown(
+            "Explore every screen with 20,000 **synthetic** statements: made-up firms in six "
+            "sectors over ten years, of which about 2% default each year."
+        )
+        offer_demo(type="primary")
+
+
+def finish_pending(loaded: Statements | None) -> None:
+    if PENDING not in st.session_state:
+        return
+    if (statements := finish_reading(PENDING)) is not None:
+        current_project().set_statements(statements)
+        del st.session_state[PENDING]
+        st.rerun()
+    if loaded is not None:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.caption(f"{escape(loaded.title)} stays loaded as it was.", width="content")
+            st.button("Dismiss", type="tertiary", on_click=st.session_state.pop, args=(PENDING,))
+
+
+def read_again(statements: Statements, options: ReadOptions | None) -> None:
+    if options is not None:
+        st.session_state[PENDING] = Reading(statements.sources, options)
+        st.rerun()
+
+
+def show_next_steps(statements: Statements, labelled: bool) -> None:
+    key = (statements.digest, statements.notices)
+    check = compute("check", key, lambda progress: check_statements(statements, progress))
+    with st.container(horizontal=True, vertical_alignment="center"):
+        if labelled and st.button("See the PD curves", icon=":material/show_chart:"):
+            st.switch_page("pages/data/curves.py")
+        if labelled or current_project().model is not None:
+            if st.button("Rate the firms", type="primary", icon=":material/bar_chart:"):
+                st.switch_page("pages/portfolio/ratings.py")
+        elif st.button("Load a model to rate them", icon=":material/function:"):
+            st.switch_page("pages/model/models.py")
+        icon = ":material/warning:" if check.count("Problem") else ":material/check_circle:"
+        st.page_link("pages/data/check.py", label=check.verdict, icon=icon)
+
+
+def show_loaded(statements: Statements) -> None:
+    key = (statements.digest, statements.notices)
+    glance = compute("overview", key, lambda _: overview(statements))
+    headline(glance.sentence)
+    show_warnings(statements.record.warnings)
+    if statements.sources:
+        read_again(statements, suggested_options(statements, "load"))
+    show_next_steps(statements, glance.labelled)
+    left, right = st.columns([3, 2], gap="large")
+    with left:
+        st.markdown("**How it was read**")
+        show_notices(statements)
+    if len(glance.labels):
+        right.markdown(f"**The label: {escape(statements.record.labelling.column)}**")
+        rows = st.column_config.NumberColumn(format="%,d")
+        right.dataframe(glance.labels, hide_index=True, column_config={"Rows": rows})
+    st.markdown("**The columns and their roles**")
+    if statements.sources:
+        read_again(statements, corrected_options(statements, "load"))
+    else:
+        show_table(column_table(statements), "columns")
+
+
+statements = current_project().statements
+st.title("Obligor" if statements is None else "Statements")
+if statements is None:
+    show_welcome()
+    finish_pending(None)
+    for column, (step, words) in zip(st.columns(3, gap="large"), STEPS.items(), strict=True):
+        column.markdown(f"**{step}**")
+        column.caption(words)
+else:
+    with st.container(border=True):
+        own, other = st.columns([3, 1], gap="large", vertical_alignment="center")
+        with own:
+            offer_upload(statements)
+        with other:
+            offer_demo()
+            offer_template()
+    finish_pending(statements)
+    show_loaded(statements)
