@@ -1,7 +1,7 @@
 """Work spread over cores, or over a cluster inside `configured_cluster`."""
 
 import threading
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from functools import cache, partial
@@ -75,7 +75,7 @@ def _run_task(work: Callable[[Task], Result], task: Task) -> Result:
         _thread.is_worker = before
 
 
-def parallel_results(work: Callable[[Task], Result], tasks: Sequence[Task]) -> Iterator[Result]:
+def parallel_results(work: Callable[[Task], Result], tasks: Sequence[Task]) -> Generator[Result]:
     """Results in the order of the tasks, as they finish. Closing the iterator drops the rest.
 
     This is the door to a cluster: `work` and the tasks must be picklable and share no state.
