@@ -31,6 +31,7 @@ SCREENS = {
         ("portfolio/stress", "Stress and capital", "stress", "thunderstorm"),
         ("portfolio/validation", "Validation", "validation", "verified"),
         ("portfolio/pack", "Committee pack", "pack", "description"),
+        ("portfolio/presentation", "Presentation", "presentation", "co_present"),
     ],
     "Workspace": [
         ("workspace/projects", "Projects", "projects", "folder_open"),

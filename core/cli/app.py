@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 from core import __version__
-from core.cli import data, explain, fit, score, serve
+from core.cli import data, explain, fit, report, score, serve, validate
 
 app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
 
@@ -31,3 +31,5 @@ app.command()(data.ratios)
 app.command()(fit.fit)
 app.command()(score.score)
 app.command()(explain.explain)
+app.command()(validate.validate)
+app.command()(report.report)

@@ -11,6 +11,7 @@ from core import __version__
 from core.formatting import counted, format_pd
 from core.portfolio.summary import Summary
 from core.rating.book import class_reliability
+from core.rating.gaps import GAP_RULES
 from core.rating.model import RatingModel
 from core.storage.model_file import model_bytes
 
@@ -38,7 +39,7 @@ def audit_table(summary: Summary, file_hashes: Mapping[str, str] | None = None) 
         **{f"SHA-256 of {name}": digest for name, digest in (file_hashes or {}).items()},
         "Settings": "; ".join(f"{k} = {v}" for k, v in settings.items() if v is not None),
         "Variables": ", ".join(model.variables),
-        "Gaps": model.spec.gaps,
+        "In place of a gap": GAP_RULES[model.spec.gaps],
         "Calibration": f"{calibration.method}; bandwidth {model.calibration.bandwidth:g}; "
         f"{'long-run' if calibration.long_run_rate else 'sample'} default rate "
         f"{format_pd(model.average_pd)}",

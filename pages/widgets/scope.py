@@ -8,6 +8,7 @@ from core.portfolio.scope import Portfolio, scope_choices, select_portfolio
 from core.rating.book import Book
 from pages.widgets import controls
 from pages.widgets.jobs import compute
+from pages.widgets.session import current_project
 
 HELP = (
     "A file of many years also holds firms that have defaulted or left. One year gives the "
@@ -17,11 +18,13 @@ HELP = (
 
 
 def scoped_portfolio(book: Book, where: Any = st) -> Portfolio:
-    """Draws a drop-down list, if the file leaves a choice."""
+    """Draws a drop-down list, if the file leaves a choice. With `where=None`, it draws nothing."""
     choices = compute("scope.choices", book.statements.digest, lambda _: scope_choices(book))
     scope = next(iter(choices))
-    if len(choices) > 1:
-        key = f"book.scope.{book.statements.digest[:12]}"
+    key = f"book.scope.{book.statements.digest[:12]}"
+    if where is None:
+        scope = kept if (kept := current_project().recall(key)) in choices else scope
+    elif len(choices) > 1:
         scope = controls.select("Portfolio", choices, key, where=where, help=HELP, width=250)
     asked = (book.key, book.statements.title, scope)
     return compute("scope", asked, lambda _: select_portfolio(book, scope))

@@ -1,0 +1,1 @@
+"""The committee pack: page one, and the sections that the analyst picks."""

@@ -1,0 +1,51 @@
+"""Everything that a pack is made from."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import pandas as pd
+
+from core.portfolio.summary import Summary
+from core.portfolio.validation.findings import Finding, findings
+from core.portfolio.validation.samples import Study
+from core.portfolio.validation.thresholds import Thresholds
+from core.rating.model import RatingModel
+from core.statements import Statements
+
+DEFAULT_TITLE = "Credit risk report"
+
+
+@dataclass(frozen=True, eq=False)
+class Material:
+    summary: Summary
+    study: Study
+    thresholds: Thresholds = field(default_factory=Thresholds)
+    title: str = DEFAULT_TITLE
+    comment: str = ""
+    logo: str = ""
+    other_statements: Statements | None = None
+    """A second file at hand, which may be the training data."""
+    firm_scenarios: pd.DataFrame = field(default_factory=pd.DataFrame)
+    stress_scenarios: pd.DataFrame = field(default_factory=pd.DataFrame)
+    stress_assumptions: str = ""
+    file_hashes: Mapping[str, str] = field(default_factory=dict)
+
+    @property
+    def model(self) -> RatingModel:
+        return self.summary.book.model
+
+    @property
+    def statements(self) -> Statements:
+        """The whole file that is rated."""
+        return self.summary.portfolio.whole.statements
+
+    @property
+    def training(self) -> Statements | None:
+        """The statements that the model was fitted on, if they are at hand."""
+        files = (file for file in (self.statements, self.other_statements) if file is not None)
+        return next((f for f in files if f.digest == self.model.development.data_digest), None)
+
+    @cached_property
+    def findings(self) -> list[Finding]:
+        return findings(self.study.whole, self.thresholds)

@@ -1,0 +1,173 @@
+"""The sections on how the model was made."""
+
+import pandas as pd
+
+from core.charts.calibration import score_to_pd_chart
+from core.charts.cap import cap_chart
+from core.charts.curves import curves_chart
+from core.charts.maps import map_chart
+from core.charts.theme import model_colour
+from core.charts.tuning import tuning_curve, tuning_heatmap
+from core.errors import FitError
+from core.formatting import counted, format_ar, format_pd, listed
+from core.metrics.discrimination import cap_curve
+from core.rating.fitting import training_sample
+from core.rating.model import RatingModel
+from core.reports.audit import scale_table
+from core.reports.document import Block, Chart, Row, Table, Text
+from core.reports.pack.front import against_logit
+from core.reports.pack.material import Material
+from core.scorers.base import Scorer
+from core.scorers.svm import SVM
+from core.scorers.svm.settings import SVMSettings
+from core.statements import Statements
+from core.studies.curves import Curves, ratio_curves
+from core.studies.maps.planes import telling_pair
+from core.studies.maps.surfaces import PDMap, model_slice
+from core.studies.tuning import tuning_result
+
+TUNING_RESAMPLES = 20
+CURVES = 9
+_CALIBRATIONS = {
+    "local-logistic": "a smooth rising curve, fitted to the scores of firms that the model had "
+    "not seen",
+    "rank": "smoothing the training defaults over the rank of their scores",
+    "window": "the default rate among the training firms with the nearest scores",
+}
+
+
+def evidence(material: Material) -> Statements:
+    """The statements that curves and maps are drawn from: the training data, if at hand."""
+    return material.statements if material.training is None else material.training
+
+
+def variable_curves(material: Material) -> Curves:
+    statements = evidence(material)
+    present = [name for name in material.model.variables if name in statements.variables]
+    return ratio_curves(statements, present)
+
+
+def variables(material: Material) -> list[Block]:
+    model = material.model
+    groups = list(dict.fromkeys(variable.group.lower() for variable in model.descriptions))
+    text = f"The model uses {counted(len(model.variables), 'variable')}"
+    text += f", which cover {listed(groups, 8)}." if groups != ["other"] else "."
+    columns = {
+        "Variable": [variable.title for variable in model.descriptions],
+        "Group": [variable.group for variable in model.descriptions],
+        "Gaps": model.development.gap_shares,
+    }
+    table = pd.DataFrame(columns, model.variables)
+    try:
+        curves = variable_curves(material)
+    except FitError:
+        reason = "PD curves need solvent and defaulted firms, which the rated file does not give."
+        return [Text(f"{text} {reason}"), Table(table, "Variables")]
+    table["Risk as it rises"] = pd.Series({name: c.shape for name, c in curves.curves.items()})
+    table["AR"] = pd.Series({name: curve.ar for name, curve in curves.curves.items()})
+    note = (
+        f"Default rates in {curves.title} along each variable, from its lowest values to its "
+        "highest, with a 95% band. The dotted line is the average."
+    )
+    chart = curves_chart(curves, curves.leaders(CURVES), columns=3)
+    basis = "Gaps are those of the training data. The AR is that of the variable alone, in-sample."
+    return [
+        Text(f"{text} {curves.headline()}"),
+        Chart(chart, "PD curves of the leading variables", note),
+        Table(table.sort_values("AR", ascending=False), "All variables", basis),
+    ]
+
+
+def _svm_within(scorer: Scorer) -> SVM | None:
+    if isinstance(scorer, SVM):
+        return scorer
+    inner = [scorer.winner_] if hasattr(scorer, "winner_") else getattr(scorer, "parts_", [])
+    return next(filter(None, map(_svm_within, inner)), None)
+
+
+def tuning(material: Material) -> list[Block]:
+    model, svm = material.model, _svm_within(material.model.scorer)
+    remarks = model.scorer.remarks()
+    if svm is None:
+        return [Text(" ".join([f"The model is {model.title}.", *remarks]))] if remarks else []
+    text = (
+        f"The model is {model.title}. In a support vector machine (SVM), the radius r sets how "
+        "tightly the boundary between solvent and defaulted firms may bend, and the capacity c "
+        f"how closely it follows single firms. {_origin(model)}"
+    )
+    blocks: list[Block] = [Text(text), Text(" ".join(remarks))]
+    if material.training is None:
+        return [*blocks, Text("The tuning charts need the training data, which was not at hand.")]
+    sample = training_sample(material.training, model.variables)
+    result = tuning_result(sample, SVMSettings(**svm.settings_), TUNING_RESAMPLES)
+    curves = {axis: tuning_curve(result, axis, 250) for axis in "rc"}
+    for figure in curves.values():
+        figure.update_traces(name="This model", selector={"name": "Your setting"})
+    note = (
+        f"Medians of {TUNING_RESAMPLES} resamples, judged on unseen firms; the ring marks this "
+        "model. Resamples are small, so their best c lies below the best for all the data, and "
+        "their ARs differ from that on page one."
+    )
+    return [
+        *blocks,
+        Row([Chart(figure, f"AR against {axis}") for axis, figure in curves.items()]),
+        Chart(tuning_heatmap(result, 270), "AR in percent over r and c", note),
+    ]
+
+
+def _origin(model: RatingModel) -> str:
+    spec = model.spec
+    if spec.preset:
+        return f"Both come from the published preset {spec.preset}."
+    given = [name for name in "rc" if spec.settings.get(name) is not None]
+    if len(given) == 2:
+        return "The analyst chose both."
+    if given:
+        return f"The analyst chose {given[0]}; the other was set automatically."
+    return "Both were set automatically, from the training data alone."
+
+
+def model_map(material: Material) -> PDMap:
+    """A slice through the model along its two most telling variables."""
+    model, statements = material.model, evidence(material)
+    present = [name for name in model.variables if name in statements.variables]
+    return model_slice(model, *telling_pair(statements, present), statements)
+
+
+def pd_map(material: Material) -> list[Block]:
+    if len(material.model.variables) < 2:
+        return []
+    sliced = model_map(material)
+    note = f"{sliced.basis()} {sliced.plane.drawn_sentence()}"
+    return [Text(sliced.headline()), Chart(map_chart(sliced, height=400), note=note)]
+
+
+def comparison(material: Material) -> list[Block]:
+    model, record = material.model, material.model.development
+    ars = {model.title: record.ar} | ({"Logit": record.logit_ar} if against_logit(model) else {})
+    rows = [(name, ar.value, ar.low, ar.high) for name, ar in ars.items()]
+    table = pd.DataFrame(rows, columns=["Model", "AR", "95% from", "95% to"])
+    text = f"The model reaches an AR of {format_ar(record.ar.value)} in {record.basis}."
+    curve = {model.label: cap_curve(record.defaults, record.held_out_scores)}
+    chart = cap_chart(curve, [model_colour(model.spec.model)], record.default_rate)
+    note = "The sooner the curve rises, the sooner the model finds the defaulters."
+    return [
+        Text(f"{text} {against_logit(model)}"),
+        Table(table, "On the same variables and the same unseen firms"),
+        Chart(chart, "The CAP curve at development, cross-validated", note, 280),
+    ]
+
+
+def calibration(material: Material) -> list[Block]:
+    model = material.model
+    text = (
+        f"Scores become PDs by {_CALIBRATIONS[model.spec.calibration_spec().method]}. The model is "
+        f"calibrated to a default rate of {format_pd(model.average_pd)}. "
+        f"The scale has {counted(len(model.scale.classes), 'class', 'classes')}."
+    )
+    note = "The statements are those of the training data, each rated by a fit without its firm."
+    return [
+        Text(text),
+        Chart(score_to_pd_chart(model), "From score to PD to class", height=320),
+        Table(scale_table(model), model.scale.name, note),
+    ]

@@ -1,0 +1,89 @@
+"""The sections on the statements and their ratings."""
+
+import pandas as pd
+
+from core.charts.curves import counts_chart
+from core.formatting import counted, format_pd
+from core.portfolio.scope import year_span
+from core.reports.document import Block, Bullets, Chart, Table, Text
+from core.reports.pack.material import Material
+from core.studies.segments import default_counts
+
+LISTED_FIRMS, LISTED_OVERRIDES = 15, 200
+
+
+def ratings(material: Material) -> list[Block]:
+    summary = material.summary
+    blocks: list[Block] = [
+        Text(f"{summary.sentence()} {summary.override_sentence()}"),
+        Table(summary.distribution, "By the model's class", summary.outcome_sentence()),
+        Table(summary.riskiest(LISTED_FIRMS), "Riskiest firms"),
+        Table(summary.most_downgraded(LISTED_FIRMS), "Most downgraded firms"),
+    ]
+    cut = len(summary.overrides) > LISTED_OVERRIDES
+    note = f"The {LISTED_OVERRIDES} with the highest PD. The workbook has all." * cut
+    return [*blocks, Table(summary.overrides.head(LISTED_OVERRIDES), "Overrides", note)]
+
+
+def data(material: Material) -> list[Block]:
+    statements, record = material.statements, material.model.development
+    whole, rows = material.summary.portfolio.whole, statements.rows
+    span = f", for {years}" if (years := year_span(whole)) else ""
+    text = (
+        f"{statements.title} holds {counted(len(rows), 'statement')} of "
+        f"{counted(len(whole.latest), 'firm')}{span}. "
+    )
+    source = "them" if material.training is statements else record.data_name
+    if record.periods and material.training is not statements:
+        source += f" ({record.periods})"
+    text += (
+        f"The model was fitted on {record.statements:,} "
+        f"{'of them' if source == 'them' else 'statements in ' + source}, with "
+        f"{counted(record.default_count, 'default')}: a rate of {format_pd(record.default_rate)}."
+    )
+    blocks: list[Block] = [Text(text), Table(_exclusions(material), "What was used, and what not")]
+    if warnings := statements.record.warnings:
+        blocks += [Text("Doubts raised when the file was read", "heading"), Bullets(warnings[:12])]
+    if rows["default"].notna().any() and rows["year"].nunique() > 1:
+        chart = counts_chart(default_counts(statements))
+        note = "The figure on each bar is the number of defaults."
+        blocks.append(Chart(chart, "Default rate by year", note, 240))
+    return blocks
+
+
+def _exclusions(material: Material) -> pd.DataFrame:
+    statements, portfolio = material.statements, material.summary.portfolio
+    rated = portfolio.whole.grades >= 0
+    counts = {
+        "Read from the file": len(statements),
+        "Not rated: more than three quarters of the variables missing": int((~rated).sum()),
+        "Rated with some variables missing": int(
+            (portfolio.whole.ratings["note"][rated] != "").sum()
+        ),
+    }
+    for reason, count in statements.rows["set_aside"].value_counts().items():
+        if reason and count:
+            counts[f"Not used for fitting or testing: {reason[0].lower()}{reason[1:]}"] = count
+    counts["Among the model's training data"] = int(portfolio.whole.in_sample.sum())
+    counts[f"In the portfolio of this report: {portfolio.words}"] = len(portfolio.positions)
+    table = pd.DataFrame({"Group": counts.keys(), "Statements": counts.values()})
+    return table.assign(Share=table["Statements"] / len(statements))
+
+
+def scenarios(material: Material) -> list[Block]:
+    """Empty if none are saved."""
+    blocks: list[Block] = []
+    if len(stress := material.stress_scenarios):
+        formats = {"Average PD": "pd", "Downgraded": "count"}
+        note = material.stress_assumptions
+        blocks.append(Table(without_blanks(stress), "Stress on the portfolio", note, formats))
+    if len(firms := material.firm_scenarios):
+        table = without_blanks(firms.drop(columns="Score")).rename(columns={"Class": "Model class"})
+        blocks.append(Table(table, "Single firms"))
+    intro = "Each scenario changes the statements and rates them again. Overrides do not apply."
+    return [Text(intro), *blocks] if blocks else []
+
+
+def without_blanks(table: pd.DataFrame) -> pd.DataFrame:
+    """Less the columns that hold nothing."""
+    return table.loc[:, (table.notna() & (table != "")).any()]

@@ -1,0 +1,68 @@
+"""The pack's main charts, large enough for a projector."""
+
+from contextlib import suppress
+
+import plotly.graph_objects as go
+import streamlit as st
+
+from core.charts import validation as charts
+from core.charts.calibration import score_to_pd_chart
+from core.charts.maps import map_chart
+from core.charts.migration import migration_chart
+from core.charts.ratings import distribution_chart
+from core.charts.theme import model_colour
+from core.errors import FitError
+from core.portfolio.validation.findings import overall_sentence
+from core.reports.pack.front import accuracy_sentences, key_figures
+from core.reports.pack.material import DEFAULT_TITLE
+from core.reports.pack.method import model_map
+from pages.widgets.display import escape, show_warnings
+from pages.widgets.jobs import compute
+from pages.widgets.material import current_material, model_and_data
+from pages.widgets.session import current_project
+from pages.widgets.state import require_book
+from pages.widgets.validation import show_lights
+
+
+def slide(sentence: str, figure: go.Figure | None = None, note: str = "") -> None:
+    st.divider()
+    st.header(escape(sentence), anchor=False)
+    if figure is not None:
+        text = {"tickfont": {"size": 15}, "title": {"font": {"size": 17}}}
+        figure.update_layout(height=540, font_size=16, legend_font_size=16)
+        figure.update_traces(textfont_size=15, selector={"type": "heatmap"})
+        figure.update_xaxes(text).update_yaxes(text)
+        st.plotly_chart(figure, config={"displayModeBar": False})
+    if note:
+        st.markdown(escape(note))
+
+
+title = current_project().recall("pack.title", "").strip() or DEFAULT_TITLE
+st.title(escape(title), anchor=False)
+material = current_material(require_book())
+summary, model, v = material.summary, material.model, material.study.whole
+said = {finding.key: finding.sentence for finding in material.findings}
+
+st.caption(escape(f"{material.statements.title}, {summary.portfolio.words}"))
+figures = key_figures(summary)
+for column, (label, value) in zip(st.columns(len(figures)), figures.items(), strict=True):
+    column.metric(label, value)
+st.markdown(escape(accuracy_sentences(model)))
+show_warnings(model.warnings())
+
+slide(summary.sentence(), distribution_chart(summary.distribution))
+slide("From score to PD to class", score_to_pd_chart(model))
+with suppress(FitError):
+    sliced = compute("presentation.map", model_and_data(material), lambda _: model_map(material))
+    slide(sliced.headline(), map_chart(sliced), sliced.basis())
+slide(overall_sentence(v, material.findings), note=material.study.basis)
+show_warnings(material.study.cautions)
+show_lights(material.findings, thresholds=False)
+if v.cap is not None:
+    cap = charts.validation_cap_chart(v, model.label, model_colour(model.spec.model))
+    slide(v.marked("Ranking"), cap, said["ar"])
+if v.judged:
+    slide(v.marked("Predicted and observed"), charts.class_rates_chart(v), said["pd_level"])
+if v.migration is not None:
+    chart = migration_chart(v.migration, "Class at the start", "A year later")
+    slide(v.marked("Migration within a year"), chart, said["migration"])
