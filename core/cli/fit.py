@@ -9,8 +9,10 @@ import typer
 
 from core.cli.console import notice, progress_bar
 from core.cli.reading import load, with_read_options
+from core.cli.serve import Scheduler
 from core.errors import InputError
 from core.formatting import counted, format_ar, format_pd
+from core.resampling.cluster import check_cluster, configured_cluster
 
 if TYPE_CHECKING:
     from core.rating.model import RatingModel
@@ -42,6 +44,7 @@ def fit(
         typer.Option(help="What fills a missing ratio."),
     ] = "median",
     seed: Annotated[int, typer.Option(min=0, help="Seed of every random choice.")] = 0,
+    scheduler: Scheduler = None,
 ) -> None:
     """Fit a rating model, and report its out-of-sample accuracy."""
     from core.rating.fitting import fit_model
@@ -56,9 +59,10 @@ def fit(
         ModelSpec(model=model, preset=preset, settings=settings, gaps=gaps, seed=seed), default_rate
     )
     spec.scorer(1)  # a misspelt name should not wait for a large file to be read
+    check_cluster(scheduler)
     statements = load(files, reading)
     asked = _variables(variables, list(statements.variables.columns))
-    with progress_bar() as progress:
+    with configured_cluster(scheduler), progress_bar() as progress:
         fitted = fit_model(
             statements, spec.model_copy(update={"variables": asked}), rating_scale, progress
         )

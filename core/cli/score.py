@@ -1,13 +1,28 @@
 """`obligor score`: a model and statements to ratings."""
 
+from functools import partial
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from core.cli.console import notice
-from core.cli.reading import load, with_read_options
+from core.cli.console import notice, progress_bar
+from core.cli.reading import load, read_options, with_read_options
+from core.cli.serve import Scheduler
 from core.formatting import counted
+from core.resampling.cluster import check_cluster, configured_cluster
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from core.portfolio.batch import Rate
+    from core.portfolio.capital import LoanTerms
+    from core.rating.model import RatingModel
+    from core.reports.tables import Formats
+    from core.statements import Statements
+    from core.statements.in_parts import LargeTable
+
+_FORMATS: "Formats" = {"pd": "pd", "score": "number", "risk_weight": "percent"}
 
 ModelArgument = Annotated[Path, typer.Argument(metavar="MODEL", help="A file from `obligor fit`.")]
 AllowMissing = Annotated[
@@ -18,7 +33,9 @@ AllowMissing = Annotated[
 @with_read_options
 def score(
     model_file: ModelArgument,
-    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Statements to rate.")],
+    files: Annotated[
+        list[Path], typer.Argument(metavar="FILE...", help="Files or folders to rate.")
+    ],
     output: Annotated[Path, typer.Option("--output", "-o", help="A csv, xlsx or parquet file.")],
     reading: dict[str, Any],
     allow_missing: AllowMissing = False,
@@ -30,19 +47,48 @@ def score(
         float | None,
         typer.Option(help="Euros per unit of sales, such as 1000; gives small firms their relief."),
     ] = None,
+    scheduler: Scheduler = None,
 ) -> None:
     """Give each statement a score, a PD and a rating class."""
-    from core.portfolio.capital import optional_terms, risk_weights
+    from core.portfolio.capital import optional_terms
     from core.reports.tables import check_extension, write_table
+    from core.statements.in_parts import large_table
     from core.storage.model_file import load_model
 
     check_extension(output)
     terms = optional_terms(lgd, maturity, sales_unit)
+    check_cluster(scheduler)
     model = load_model(model_file)
-    statements = load(files, reading, model.read_options)
+    rate = partial(_rate, model, allow_missing, terms)
+    with configured_cluster(scheduler):
+        if large := large_table(files, read_options(reading), model.read_options, bool(scheduler)):
+            rated, total, remarks = _score_in_parts(large, rate, output)
+        else:
+            ratings, remarks = rate(load(files, reading, model.read_options))
+            write_table(ratings, output, _FORMATS)
+            rated, total = ratings["pd"].count(), len(ratings)
+    for remark in remarks:
+        notice(remark)
+    notice(f"Rated {rated:,} of {counted(total, 'statement')}: {output}")
+
+
+def _rate(
+    model: "RatingModel", allow_missing: bool, terms: "LoanTerms | None", statements: "Statements"
+) -> tuple["pd.DataFrame", list[str]]:
+    from core.portfolio.capital import risk_weights
+
     ratings = model.rate(statements, allow_missing)
-    if terms:
-        ratings["risk_weight"] = risk_weights(ratings["pd"], statements, model, terms)
-        notice(terms.assumptions(statements, model))
-    write_table(ratings, output, {"pd": "pd", "score": "number", "risk_weight": "percent"})
-    notice(f"Rated {ratings['pd'].count():,} of {counted(len(ratings), 'statement')}: {output}")
+    if not terms:
+        return ratings, []
+    ratings["risk_weight"] = risk_weights(ratings["pd"], statements, model, terms)
+    return ratings, [terms.assumptions(statements, model)]
+
+
+def _score_in_parts(large: "LargeTable", rate: "Rate", output: Path) -> tuple[int, int, list[str]]:
+    from core.portfolio.batch import rated_in_parts
+    from core.reports.blocks import check_room, write_blocks
+
+    check_room(output, len(large.table))
+    with progress_bar() as progress, rated_in_parts(large, rate, output.parent, progress) as done:
+        write_blocks(done, output, _FORMATS)
+    return done.rated, done.statements, done.notices

@@ -14,7 +14,7 @@ import typer
 
 from core.cli.console import notice
 from core.errors import InputError
-from core.resampling.cluster import SCHEDULER, configured_cluster
+from core.resampling.cluster import SCHEDULER, check_cluster
 
 OPEN_ACCESS = "OBLIGOR_WITHOUT_SIGN_IN"
 """The environment variable by which the operator's flag reaches the gate."""
@@ -89,6 +89,7 @@ def serve(
             raise exposure_refusal(address or "every address")
     _check_port(address, port)
     if scheduler:
+        check_cluster(scheduler)
         os.environ[SCHEDULER] = scheduler
 
     def announce(url: str) -> None:
@@ -98,5 +99,4 @@ def serve(
         if not no_browser:
             threading.Thread(target=webbrowser.open, args=(url,), daemon=True).start()
 
-    with configured_cluster(scheduler):
-        launcher.run(address, port, announce)
+    launcher.run(address, port, announce)

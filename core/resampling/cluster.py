@@ -16,7 +16,6 @@ from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError
 from contextlib import contextmanager
 from contextvars import ContextVar
-from itertools import islice
 from typing import Any
 
 from core import __version__
@@ -27,6 +26,9 @@ SCHEDULER = "OBLIGOR_SCHEDULER"
 CONNECT_SECONDS = 4
 WORKER_SECONDS = 20
 """How long a cluster may be without workers: a restarted one needs a moment."""
+
+MOST_BYTES_SENT = 2**29
+"""Of tasks that are under way: the scheduler holds them in its memory."""
 
 _address: ContextVar[str | None] = ContextVar("scheduler", default=None)
 _clients: dict[str, Any] = {}
@@ -39,17 +41,18 @@ class ClusterError(ObligorError):
 
 @contextmanager
 def configured_cluster(address: str | None = None) -> Iterator[None]:
-    """Inside, `parallel_results` runs on the scheduler at `address`, or else on the process's.
-
-    An address that is given is tried at once; the process's only when there is work for it.
-    """
-    if address:
-        _client(address)
+    """Inside, `parallel_results` runs on the scheduler at `address`, or else on the process's."""
     token = _address.set(address or os.environ.get(SCHEDULER) or None)
     try:
         yield
     finally:
         _address.reset(token)
+
+
+def check_cluster(address: str | None) -> None:
+    """Connect now, so that a wrong address is told before the slow work and not in its midst."""
+    if address:
+        _client(address)
 
 
 def cluster_address() -> str | None:
@@ -143,13 +146,14 @@ def cluster_results(address: str, work: Callable[[Any], Any], tasks: Iterable) -
     def submit(function: Callable[..., Any], *arguments: Any) -> Any:
         return client.submit(function, *arguments, key=f"obligor-{uuid.uuid4().hex}")
 
-    supply, running = iter(tasks), deque[Any]()
+    supply, running = map(cloudpickle.dumps, tasks), deque[Any]()
     try:
         shared = submit(bytes, cloudpickle.dumps(work))  # sent once, as it may hold the sample
         ahead = 4 * max(_threads(client), 2)
         while True:
-            for task in islice(supply, ahead - len(running)):
-                running.append(submit(_run, __version__, shared, cloudpickle.dumps(task)))
+            while len(running) < ahead and (task := next(supply, None)):
+                running.append(submit(_run, __version__, shared, task))
+                ahead = min(ahead, MOST_BYTES_SENT // len(task) + 2)
             if not running:
                 return
             result = _result(client, running[0])
