@@ -17,9 +17,12 @@ SMALLEST_LABELLED_BAND = 0.035
 """As a share of the axis; the names of narrower classes would overlap."""
 
 
-def score_to_pd_chart(model: RatingModel) -> go.Figure:
-    """The curve, the held-out default rates with their intervals, and the classes as bands."""
-    observed = observed_rates(model)
+def score_to_pd_chart(model: RatingModel, observed: pd.DataFrame | None = None) -> go.Figure:
+    """The curve, the held-out default rates with their intervals, and the classes as bands.
+
+    `observed` is the model's `observed_rates`, for a caller who has them already.
+    """
+    observed = observed_rates(model) if observed is None else observed
     middles = observed["Median score"]
     left, right = np.quantile(model.development.held_out_scores, [0.002, 0.999])
     left, right = min(left, middles.min()), max(right, middles.max())

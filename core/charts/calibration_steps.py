@@ -18,18 +18,17 @@ from core.charts.theme import (
     styled,
 )
 from core.rating.model import RatingModel
-from core.studies.calibration import calibration_steps, ranked_flags
+from core.studies.calibration import Floats
 
 RANK_TITLE = "Statements, from the safest to the riskiest"
 LOWEST_DRAWN_PD = 1e-5
 
 
-def steps_chart(model: RatingModel) -> go.Figure:
+def steps_chart(model: RatingModel, steps: pd.DataFrame, flags: tuple[Floats, Floats]) -> go.Figure:
     """Above, the flags as ticks; below, the smoothed rate, the rate after PAV, and the PD."""
-    steps = calibration_steps(model)
     figure = make_subplots(2, shared_xaxes=True, row_heights=[0.14, 0.86], vertical_spacing=0.03)
     for name, colour, ranks in zip(
-        ("Solvent", "Defaulted"), (SOLVENT, DEFAULTED), ranked_flags(model), strict=True
+        ("Solvent", "Defaulted"), (SOLVENT, DEFAULTED), flags, strict=True
     ):
         tick = {"symbol": "line-ns-open", "color": colour, "size": 10, "opacity": 0.5}
         ticks = go.Scatter(x=ranks, y=[name] * len(ranks), mode="markers", marker=tick)
@@ -57,9 +56,8 @@ def steps_chart(model: RatingModel) -> go.Figure:
     return styled(figure, 400).update_layout(hovermode="x unified")
 
 
-def cumulative_chart(model: RatingModel) -> go.Figure:
+def cumulative_chart(model: RatingModel, steps: pd.DataFrame) -> go.Figure:
     """The PDs added up, beside the defaults added up. The PD is the first one's slope."""
-    steps = calibration_steps(model)
     figure = new_figure(RANK_TITLE, "Share of all defaults", 400)
     lines = {
         "Cumulative defaults": {"color": DEFAULTED, "width": 1.5},

@@ -12,8 +12,8 @@ Floats = NDArray[np.float64]
 _REMARKS = {
     "constant": "Constant in the training statements, and so without effect: {}.",
     "collinear": (
-        "Collinear, as each follows exactly from the others: {}. They share their weight, so "
-        "their single coefficients mean nothing. Leave one of them out."
+        "Collinear: {}. Each follows from others among them, so their single coefficients mean "
+        "nothing. The score is unharmed."
     ),
     "separating": (
         "Separating defaulted from solvent firms without overlap: {}. Check that this was "

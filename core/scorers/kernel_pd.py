@@ -27,7 +27,8 @@ class KernelPD(Scorer):
         self.seed = seed
 
     def remarks(self) -> list[str]:
-        found = fault_remarks({k: v for k, v in self.faults_.items() if k != "collinear"})
+        found = ["The score is the log-odds of the share of defaulters among similar firms."]
+        found += fault_remarks({k: v for k, v in self.faults_.items() if k != "collinear"})
         if (kept := sum(map(len, self.centres_))) < (rows := sum(self.class_sizes_)):
             found.append(f"A weighted sample of {kept:,} of the {rows:,} statements is used.")
         return found

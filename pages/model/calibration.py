@@ -7,7 +7,12 @@ from core.charts.calibration_steps import cumulative_chart, steps_chart
 from core.formatting import counted, format_pd
 from core.rating.book import FEW_CLASS_DEFAULTS, class_reliability, rate_book
 from core.reports.tables import Formats
-from core.studies.calibration import calibration_steps, under_collateral_bound
+from core.studies.calibration import (
+    calibration_steps,
+    observed_rates,
+    ranked_flags,
+    under_collateral_bound,
+)
 from pages.widgets import controls, terms
 from pages.widgets.calibration_form import long_run_rate_control, method_controls
 from pages.widgets.display import headline, show_chart, show_table, show_warnings
@@ -25,8 +30,7 @@ VIEWS = {
 }
 RATES = ("Mean PD", "Held-out default rate", "95% from", "95% to", "Smoothed", "After PAV", "PD")
 FORMATS: Formats = {
-    **dict.fromkeys(RATES, "pd"),
-    **dict.fromkeys(("Rank", "Cumulative PD", "Cumulative defaults"), "percent"),
+    **dict.fromkeys((*RATES, "Rank", "Cumulative PD", "Cumulative defaults"), "pd"),
     **dict.fromkeys(("Statements", "Defaults"), "count"),
     "Score": "number",
 }
@@ -45,12 +49,12 @@ choose_scale(model, right)
 view = controls.choose("View", VIEWS, "calibration.view", label_visibility="collapsed")
 
 if view == "classes":
-    chart, table = compute(
+    observed, table = compute(
         "calibration.classes",
         model.key,
-        lambda _: (score_to_pd_chart(model), class_reliability(model)),
+        lambda _: (observed_rates(model), class_reliability(model)),
     )
-    show_chart(chart)
+    show_chart(score_to_pd_chart(model, observed))
     show_table(table, "class-reliability", FORMATS)
     st.caption(
         "Each training statement is classed by a model that never saw its firm. The intervals "
@@ -71,17 +75,18 @@ if view == "classes":
         )
 elif view == "steps":
     method_controls(model)
-    steps, cumulative = compute(
-        "calibration.steps", model.key, lambda _: (steps_chart(model), cumulative_chart(model))
+    steps, flags = compute(
+        "calibration.steps", model.key, lambda _: (calibration_steps(model), ranked_flags(model))
     )
-    for figure, column in zip((steps, cumulative), st.columns([3, 2]), strict=True):
-        show_chart(figure, where=column)
+    left, right = st.columns([3, 2])
+    show_chart(steps_chart(model, steps, flags), where=left)
+    show_chart(cumulative_chart(model, steps), where=right)
     st.caption(
         f"The flags of {counted(model.development.statements, 'statement')} are smoothed into "
         "a default rate. PAV (pool adjacent violators) levels every stretch where that rate "
         "falls. The PD is the result, moved to the default rate where the method or you ask for it."
     )
-    show_table(calibration_steps(model), "calibration-steps", FORMATS)
+    show_table(steps, "calibration-steps", FORMATS)
 elif view == "edit":
     edit_scale(model)
 else:

@@ -3,7 +3,6 @@
 import streamlit as st
 
 from core.formatting import counted, format_ar
-from core.scorers.registry import MODELS
 from core.studies.fitted.verdict import accuracy_verdict
 from pages.widgets import terms
 from pages.widgets.display import escape, headline, show_warnings
@@ -26,7 +25,6 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
         help="Cross-validates the candidates on the same folds, and prefers the simpler one "
         "where the difference is noise.",
         on_click=lambda: current_project().remember(form.MODEL, "auto"),
-        disabled="auto" not in MODELS,
     )
 with st.expander("Settings and variables", icon=":material/tune:"):
     spec = form.model_form(name, statements, current.spec)
@@ -35,29 +33,31 @@ is_current = form.describes(spec, current.spec)
 model = current if is_current else fitted_model(statements, spec)
 record = model.development
 
-headline(accuracy_verdict(model))
-st.caption(
-    f"95% interval {format_ar(record.ar.low)} to {format_ar(record.ar.high)}, from "
-    f"{escape(record.basis)}. {counted(len(model.variables), 'variable')}, "
-    f"{counted(record.statements, 'statement')}, {counted(record.default_count, 'default')}.",
-    help=terms.AR,
-)
-with st.container(horizontal=True, vertical_alignment="center"):
+verdict, choice = st.columns([3, 1])
+with verdict:
+    headline(accuracy_verdict(model))
+    st.caption(
+        f"95% interval {format_ar(record.ar.low)} to {format_ar(record.ar.high)}, from "
+        f"{escape(record.basis)}. {counted(len(model.variables), 'variable')}, "
+        f"{counted(record.statements, 'statement')}, {counted(record.default_count, 'default')}.",
+        help=terms.AR,
+    )
+with choice.container(horizontal_alignment="right", gap=None):
     if is_current:
-        st.badge("This is the current model", icon=":material/check:", color="green")
-    else:
-        adopted = st.button("Use this model", type="primary", icon=":material/check:")
-        st.button(
-            f"Back to {escape(current.title)}",
-            type="tertiary",
-            on_click=form.show_in_controls,
-            args=(current.spec,),
-        )
-        st.caption("A preview: ratings still come from the current model.")
-if not is_current and adopted:
+        st.badge("The current model", icon=":material/check:", color="green")
+    adopted = not is_current and st.button(
+        "Use this model",
+        type="primary",
+        icon=":material/check:",
+        help="Until then this is a preview, and the ratings come from the current model.",
+    )
+    if not is_current:
+        back = "Back to the current model"
+        st.button(back, type="tertiary", on_click=form.show_in_controls, args=(current.spec,))
+if adopted:
     fit_and_adopt(spec)
 
 show_warnings(model.warnings())
 if remarks := model.scorer.remarks():
-    st.info("  \n".join(map(escape, remarks)), icon=":material/info:")
+    st.markdown("  \n".join(f":gray[:material/info:] :small[{escape(text)}]" for text in remarks))
 show_details(model)

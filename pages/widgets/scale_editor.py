@@ -47,7 +47,11 @@ def _editor(start: RatingScale, horizon_months: int) -> None:
     with st.form(f"scale.editor.{hash(start)}", border=False):
         column = st.column_config.NumberColumn(min_value=0.0, max_value=100.0, format="%.4g")
         edited = st.data_editor(
-            table, num_rows="dynamic", hide_index=True, column_config={bound: column}
+            table,
+            height="content",
+            num_rows="dynamic",
+            hide_index=True,
+            column_config={bound: column},
         )
         with st.container(horizontal=True, vertical_alignment="bottom"):
             name = st.text_input("Name", "Own scale" if start in SCALES.values() else start.name)

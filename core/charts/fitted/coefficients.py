@@ -7,7 +7,7 @@ import pandas as pd
 import plotly.graph_objects as go
 from plotly.subplots import make_subplots
 
-from core.charts.theme import DEFAULTED, NEUTRAL, model_colour, new_figure, plain, styled
+from core.charts.theme import NEUTRAL, model_colour, new_figure, plain, styled
 from core.metrics.discrimination import Z_95
 from core.studies.fitted.coefficients import CONTRARY, EFFECT
 
@@ -20,9 +20,9 @@ def effects_chart(table: pd.DataFrame, model: str) -> go.Figure:
     top = table.iloc[1 : MOST_BARS + 1].reset_index(drop=True)
     title = "Change in the score per standard deviation (right is riskier)"
     figure = new_figure(title, "", 110 + 24 * len(top))
-    for name, colour, rows in (
-        ("Effect", model_colour(model), top[top["Note"] != CONTRARY]),
-        (CONTRARY, DEFAULTED, top[top["Note"] == CONTRARY]),
+    for name, hatching, rows in (
+        ("", "", top[top["Note"] != CONTRARY]),
+        ("The sign contradicts the ratio's own direction", "/", top[top["Note"] == CONTRARY]),
     ):
         errors = Z_95 * (rows[EFFECT] / rows["z"]).abs() if "z" in rows else None
         figure.add_bar(
@@ -30,8 +30,8 @@ def effects_chart(table: pd.DataFrame, model: str) -> go.Figure:
             x=rows[EFFECT],
             orientation="h",
             name=name,
-            marker_color=colour,
-            showlegend=name == CONTRARY,
+            marker={"color": model_colour(model), "pattern": {"shape": hatching, "solidity": 0.4}},
+            showlegend=bool(name),
             error_x={"array": errors, "color": NEUTRAL, "thickness": 1.2, "width": 3},
             hovertemplate="%{x:.3f}<extra></extra>",
         )

@@ -5,8 +5,9 @@ import plotly.graph_objects as go
 
 from core.charts.theme import DEFAULTED, NEUTRAL, SOLVENT, model_colour, new_figure
 from core.rating.model import RatingModel
+from core.scorers.registry import MODELS
 from core.studies.fitted.distances import Agreement, D, P, sorted_distances
-from core.studies.fitted.scores import CLASSES, z_histogram
+from core.studies.fitted.scores import CLASSES
 
 COLOURS = dict(zip(CLASSES, (SOLVENT, DEFAULTED), strict=True))
 
@@ -26,9 +27,26 @@ def histogram_chart(table: pd.DataFrame, x_title: str = "Score (higher is riskie
     return figure.update_layout(barmode="overlay", bargap=0.04, hovermode="x unified")
 
 
-def zones_chart(model: RatingModel) -> go.Figure:
+def leaderboard_chart(board: pd.DataFrame) -> go.Figure:
+    """Each candidate's AR with its 95% interval, in the model's own colour."""
+    figure = new_figure("Cross-validated AR, with 95% interval", "", 100 + 32 * len(board))
+    colours = {kind.label: kind.colour for kind in MODELS.values()}
+    for label, ar, low, high in board[["Model", "AR", "95% from", "95% to"]].to_numpy():
+        colour = colours.get(label, NEUTRAL)
+        figure.add_scatter(
+            x=[ar],
+            y=[label],
+            marker={"color": colour, "size": 12},
+            error_x={"array": [high - ar], "arrayminus": [ar - low], "color": colour},
+            hovertemplate="%{y}: %{x:.1%}<extra></extra>",
+        )
+    figure.update_xaxes(tickformat=".0%").update_yaxes(autorange="reversed")
+    return figure.update_layout(showlegend=False, margin_t=10)
+
+
+def zones_chart(model: RatingModel, histogram: pd.DataFrame) -> go.Figure:
     formula = model.scorer.formula
-    figure = histogram_chart(z_histogram(model), f"Altman's {formula.symbol} (higher is safer)")
+    figure = histogram_chart(histogram, f"Altman's {formula.symbol} (higher is safer)")
     for limit, zone, side in (
         (formula.distress_below, "Distress", "top left"),
         (formula.safe_above, "Safe", "top right"),

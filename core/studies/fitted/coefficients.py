@@ -11,8 +11,8 @@ from core.scorers.additive_probit import GRID
 from core.scorers.preparation import PREPARATIONS
 
 HIGH_VIF = 10
-CONTRARY = "Sign contradicts the ratio's own direction"
-EFFECT = "Effect of one deviation"
+CONTRARY = "Contrary sign"
+EFFECT = "Effect per SD"
 
 
 @dataclass(frozen=True, eq=False)

@@ -14,7 +14,9 @@ def accuracy_verdict(model: RatingModel) -> str:
     if model.spec.model == "logit" and not model.spec.settings:
         return f"{start} out of sample."
     if gain.low > 0 or gain.high < 0:
+        # A fixed formula brings its own few variables, and Logit is held to those.
+        peer = "Logit on its ratios" if model.spec.model == "altman" else "Logit"
         side = "above" if gain.value > 0 else "below"
-        return f"{start} out of sample, {100 * abs(gain.value):.1f} points {side} Logit."
+        return f"{start} out of sample, {100 * abs(gain.value):.1f} points {side} {peer}."
     logit = format_ar(record.logit_ar.value)
     return f"{start} out of sample, within noise of Logit's {logit}."

@@ -13,6 +13,7 @@ from core.statements import Statements
 from pages.widgets import controls
 from pages.widgets.models.settings import (
     DIRECTIONS,
+    SETTINGS,
     has_control,
     monotone_control,
     setting_control,
@@ -108,7 +109,8 @@ def _setting_controls(model: str, defaults: dict[str, Any]) -> dict[str, Any]:
     names = [name for name, default in defaults.items() if has_control(name, default)]
     if current_project().recall(setting_key(model, "kernel")) != "polynomial":
         names = [name for name in names if name != "degree"]
-    names.sort(key=lambda name: name not in ("preparation", "kernel", "degree"))
+    order = [*SETTINGS, *names]
+    names.sort(key=order.index)
     columns = cycle(st.columns(2))
     return {name: setting_control(model, name, defaults[name], next(columns)) for name in names}
 

@@ -37,6 +37,12 @@ SETTINGS = {
         "The weight of a part of the kernel that looks at each ratio alone. The papers have none.",
         limits=(0.0, 1e6),
     ),
+    "relevance": Setting(
+        "Weigh ratios by relevance",
+        "Ratios that say little about default count less in the kernel. The papers do not do this.",
+        {True: "Yes", False: "No"},
+    ),
+    "trees": Setting("Trees", "More trees find finer patterns, and more noise.", limits=(1, 5000)),
     "variant": Setting(
         "Formula",
         "Z needs the market value of equity; Z′ and Z″ take its book value.",
@@ -82,18 +88,19 @@ def setting_control(model: str, name: str, default: Any, where: Any) -> Any:
     setting = SETTINGS.get(name) or Setting(name.replace("_", " ").capitalize())
     key, shared = setting_key(model, name), {"where": where, "help": setting.help}
     if setting.options:
-        options = ({None: "The model's own choice"} if default is None else {}) | setting.options
-        if (kept := current_project().recall(key, default)) not in options:
+        options = ({"": "The model's own choice"} if default is None else {}) | setting.options
+        if (kept := current_project().recall(key)) not in (None, *options):
             options[kept] = str(kept)  # set on the command line
-        return controls.select(setting.label, options, key, default, **shared)
+        chosen = controls.select(setting.label, options, key, default, **shared)
+        return None if chosen == "" else chosen
     if isinstance(default, bool):
         return controls.toggle(setting.label, key, default, **shared)
     if isinstance(default, str):
         return controls.text(setting.label, key, default, **shared)
     if setting.limits:
         shared |= dict(zip(("min_value", "max_value"), setting.limits, strict=True))
-    if isinstance(default, int):
-        return int(controls.number(setting.label, key, default, step=1, **shared))
+    if isinstance(setting.limits[0] if setting.limits else default, int):
+        return controls.number(setting.label, key, default, step=1, placeholder="Auto", **shared)
     step = 0.05 if setting.limits and setting.limits[1] <= 1 else 1.0
     return controls.number(
         setting.label, key, default, step=step, format="%g", placeholder="Tuned", **shared

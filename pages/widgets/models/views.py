@@ -7,7 +7,13 @@ import streamlit as st
 
 from core.charts.fitted.coefficients import MOST_BARS, additive_chart, effects_chart
 from core.charts.fitted.manifold import classes_chart, density_pd_chart
-from core.charts.fitted.scores import agreement_chart, distances_chart, histogram_chart, zones_chart
+from core.charts.fitted.scores import (
+    agreement_chart,
+    distances_chart,
+    histogram_chart,
+    leaderboard_chart,
+    zones_chart,
+)
 from core.rating.model import RatingModel
 from core.reports.tables import Formats
 from core.scorers.additive_probit import AdditiveProbit
@@ -18,7 +24,7 @@ from core.scorers.manifold import ManifoldRating
 from core.scorers.registry import model_kind
 from core.studies.fitted import distances, manifold
 from core.studies.fitted.coefficients import EFFECT, additive_curves, coefficients
-from core.studies.fitted.scores import altman_zones, held_out_histogram
+from core.studies.fitted.scores import altman_zones, held_out_histogram, z_histogram
 from pages.widgets import controls
 from pages.widgets.display import escape, show_chart, show_table
 from pages.widgets.jobs import compute
@@ -43,7 +49,12 @@ _TERMS = {
 
 
 def _leaderboard(model: RatingModel) -> None:
-    show_table(model.scorer.leaderboard(), "leaderboard", FORMATS)
+    board = model.scorer.leaderboard()
+    show_chart(leaderboard_chart(board))
+    show_table(board, "leaderboard", FORMATS)
+    st.caption(
+        "The headline's AR can be lower than the winner's: it allows for luck in the choice."
+    )
 
 
 def _scores(model: RatingModel) -> None:
@@ -82,12 +93,14 @@ def _curves(model: RatingModel) -> None:
 
 
 def _zones(model: RatingModel) -> None:
-    show_chart(compute("models.zones", model.key, lambda _: zones_chart(model)))
+    histogram = compute("models.zones", model.key, lambda _: z_histogram(model))
+    show_chart(zones_chart(model, histogram))
+    st.caption("The first and the last bar also hold all the firms beyond them.")
     show_table(altman_zones(model), "altman-zones", FORMATS)
 
 
 def _distances(model: RatingModel) -> None:
-    show_chart(compute("models.distances", model.key, lambda _: distances_chart(model)))
+    show_chart(distances_chart(model))
     bound = distances.vc_bound(model)
     limit = f"at most {bound.bound:.1%}" if bound.bound < 1 else "not bounded below 100%"
     st.caption(
