@@ -6,6 +6,7 @@ from collections import OrderedDict
 from collections.abc import Callable, Hashable
 from concurrent.futures import CancelledError, Future, wait
 from dataclasses import dataclass, field
+from types import FunctionType, MethodType, ModuleType
 from typing import Any, TypeVar
 
 import numpy as np
@@ -55,7 +56,7 @@ _lock = threading.Lock()
 
 def _size(value: Any, seen: set[int]) -> int:
     """Roughly the bytes that a result keeps alive."""
-    if id(value) in seen:
+    if id(value) in seen or isinstance(value, type | ModuleType | FunctionType | MethodType):
         return 0
     seen.add(id(value))
     if isinstance(value, np.ndarray):
