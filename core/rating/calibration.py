@@ -19,6 +19,7 @@ from core.rating.spec import CalibrationSpec
 Floats = NDArray[np.float64]
 
 PD_FLOOR, PD_CEILING = 0.0003, 0.999
+LEVEL_TOLERANCE, MOST_LEANING = 0.03, 0.06
 BINS = 160
 BANDWIDTHS = (50.0, 2.0, 1.2, 0.8, 0.55, 0.4)
 """In standard deviations. The first is so wide that the curve is one logistic line."""
@@ -52,8 +53,13 @@ class Calibration:
         )
 
 
-def calibrate(scores: Floats, y: NDArray, spec: CalibrationSpec) -> Calibration:
-    """The curve for these scores and default flags."""
+def calibrate(
+    scores: Floats, y: NDArray, spec: CalibrationSpec, fitted_scores: Floats | None = None
+) -> Calibration:
+    """The curve for these scores and default flags.
+
+    If the scores are held-out ones, `fitted_scores` are the final model's for the same rows.
+    """
     order = np.argsort(scores)
     scores, flags = scores[order], y[order].astype(np.float64)
     local = spec.method == "local-logistic"
@@ -64,8 +70,22 @@ def calibrate(scores: Floats, y: NDArray, spec: CalibrationSpec) -> Calibration:
     pds = monotone.clip(1e-6, 1 - 1e-6)
     if local or spec.long_run_rate:
         weights = population_weights(flags, spec.long_run_rate)
-        pds = _shifted(scores, knots, pds, weights, spec.long_run_rate or flags.mean())
+        rate = spec.long_run_rate or flags.mean()
+        curve, pds = pds, _shifted(scores, knots, pds, weights, rate)
+        if fitted_scores is not None:
+            in_sample = np.average(np.interp(fitted_scores[order], knots, pds), weights=weights)
+            pds = _shifted(scores, knots, curve, weights, rate * _leaning(in_sample / rate))
     return Calibration(spec.method, bandwidth, knots, counts, defaults, smoothed, monotone, pds)
+
+
+def _leaning(excess: float) -> float:
+    """The factor on the held-out mean PD that brings the training rows' own mean near the rate.
+
+    A model gives its own defaulters higher PDs than it would give new ones, and analysts rate
+    the training file too. New firms come first, so the factor stays close to 1.
+    """
+    wanted = np.clip(excess, 1 - LEVEL_TOLERANCE, 1 + LEVEL_TOLERANCE) / excess
+    return float(np.clip(wanted, 1 - MOST_LEANING, 1 + MOST_LEANING))
 
 
 def population_weights(y: NDArray, long_run_rate: float | None) -> Floats:

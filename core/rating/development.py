@@ -1,19 +1,22 @@
 """What a model remembers of the statements that it was developed on."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 from core.formatting import counted, format_ar
-from core.metrics.discrimination import Estimate
+from core.metrics.discrimination import Estimate, accuracy_ratio
 
 Floats = NDArray[np.float64]
 
 QUANTILE_LEVELS = np.linspace(0, 1, 201)
 FEW_DEFAULTS = 50
 BALANCED_RATE = 0.25
+MEMORY_GAP = 0.15
+"""An in-sample AR this far above the out-of-sample one earns a warning."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +62,10 @@ class Development:
         """Whether the sample has so many defaults that it was probably drawn that way."""
         return self.default_rate >= BALANCED_RATE
 
+    @cached_property
+    def in_sample_ar(self) -> float:
+        return accuracy_ratio(self.defaults, self.fitted_scores)
+
     def ar_sentence(self) -> str:
         return (
             f"Out-of-sample AR {format_ar(self.ar.value)} (95% interval {format_ar(self.ar.low)} "
@@ -76,6 +83,12 @@ class Development:
             found.append(
                 "The AR's interval includes zero: there is no evidence that this model ranks "
                 "firms better than chance."
+            )
+        if self.in_sample_ar > self.ar.value + MEMORY_GAP:
+            found.append(
+                f"The model remembers its training statements (in-sample AR "
+                f"{format_ar(self.in_sample_ar)}), so their ratings reflect their known outcome. "
+                "Use it to rate statements that it has not seen."
             )
         return found
 

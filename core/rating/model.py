@@ -156,9 +156,10 @@ class RatingModel:
 
 def calibration_for(development: Development, spec: CalibrationSpec) -> Calibration:
     """The default method learns from held-out scores; the papers' two from training scores."""
-    held_out = spec.method == "local-logistic"
-    scores = development.held_out_scores if held_out else development.fitted_scores
-    return calibrate(scores, development.defaults, spec)
+    fitted, y = development.fitted_scores, development.defaults
+    if spec.method == "local-logistic":
+        return calibrate(development.held_out_scores, y, spec, fitted)
+    return calibrate(fitted, y, spec)
 
 
 def steady_variables(descriptions: Sequence[Variable]) -> list[str]:

@@ -22,10 +22,10 @@ class CalibrationSpec(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid")
 
     method: Literal["local-logistic", "rank", "window"] = "local-logistic"
-    bandwidth: float | None = Field(None, gt=0)
+    bandwidth: float | None = Field(default=None, gt=0)
     """In standard deviations (local-logistic), as a share of the rows (rank) or in firms
     (window). None takes the method's own: by likelihood, 0.09 and 41."""
-    long_run_rate: float | None = Field(None, gt=0, lt=1)
+    long_run_rate: float | None = Field(default=None, gt=0, lt=1)
     """The default rate of the population, where it is not the sample's."""
 
 
@@ -44,7 +44,7 @@ class ModelSpec(BaseModel):
     """What stands in for a missing ratio: a key of `GAP_RULES`."""
     calibration: CalibrationSpec | None = None
     """None for the preset's way, or else the default one."""
-    seed: int = Field(0, ge=0)
+    seed: int = Field(default=0, ge=0)
     chosen_on_data: bool = False
     """The settings were picked while looking at these statements, which flatters the AR."""
     selected: bool = False

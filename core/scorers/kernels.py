@@ -17,6 +17,8 @@ KERNELS = {
 }
 NULL_DIRECTION = 1e-9
 ROUNDED_PEAK = 1e-3
+# Below these, kernel values turn subnormal, and processors take a hundred times longer over them.
+_LEAST_EXPONENT: dict[type, float] = {np.float32: -65.0, np.float64: -650.0}
 
 
 def whitening(
@@ -52,7 +54,10 @@ def _augment(U: NDArray, r: float, first: bool, dtype: type) -> NDArray:
 def gaussian_kernel(U: NDArray, V: NDArray, r: float, dtype: type = np.float64) -> NDArray:
     """exp(-|u - v|² / 2r²) for every row u of U and v of V."""
     # With the squared norms as two more columns, one product gives the whole exponent.
-    exponent = _augment(U, r, True, dtype) @ _augment(V, r, False, dtype).T
+    left, right = _augment(U, r, True, dtype), _augment(V, r, False, dtype)
+    exponent = left @ right.T
+    if 2 * (left[:, 0].min(initial=0) + right[:, 1].min(initial=0)) < _LEAST_EXPONENT[dtype]:
+        np.maximum(exponent, _LEAST_EXPONENT[dtype], out=exponent)
     return np.exp(exponent, out=exponent)
 
 

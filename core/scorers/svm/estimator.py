@@ -94,6 +94,8 @@ class SVM(Scorer):
     def _fit_raw(self, sample: Sample) -> None:
         if self.solver not in SOLVERS:
             raise InputError(f"There is no solver '{self.solver}'.", f"Use {', '.join(SOLVERS)}.")
+        if self.landmarks is not None and self.landmarks not in range(10, 5001):
+            raise InputError(f"There cannot be {self.landmarks} landmarks.", "Give 10 to 5,000.")
         asked = {field.name: getattr(self, field.name) for field in fields(SVMSettings)}
         given = {name: value for name, value in asked.items() if value is not None}
         chosen = SVMSettings(**given)

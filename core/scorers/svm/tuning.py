@@ -59,7 +59,7 @@ def _axes(given: dict[str, Any], free: bool) -> list[list[Move]]:
 def _rounded(settings: SVMSettings, given: dict[str, Any]) -> SVMSettings:
     """Two digits are all that the search can tell, and all that an analyst needs to quote."""
     tuned = {name: float(f"{getattr(settings, name):.2g}") for name in "rc" if name not in given}
-    return replace(settings, **tuned)
+    return replace(settings, **tuned | given)
 
 
 class _Trials:

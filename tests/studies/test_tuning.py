@@ -1,0 +1,46 @@
+import numpy as np
+import pytest
+from sklearn.metrics import roc_auc_score
+
+from core import SVM, fit_model, make_scorer
+from core.rating.fitting import training_sample
+from core.resampling.splits import bootstrap_splits
+from core.scorers.svm.settings import SVMSettings, refined_settings
+from core.studies.settings import best_settings, preset_settings, spec_for
+from core.studies.tuning import C_GRID, R_GRID, tuning_result
+
+VARIABLES = ["NI/TA", "OK/TA", "CA/CL", "Sales-Growth"]
+
+
+@pytest.mark.parametrize("settings", [SVMSettings(2.5, 200.0), refined_settings(4)])
+def test_the_live_ars_are_those_of_the_estimator_on_the_same_resamples(demo, settings):
+    sample = training_sample(demo, VARIABLES)
+    result = tuning_result(sample, settings, resamples=3)
+
+    def ars(scorer):
+        return [
+            2 * roc_auc_score(sample.y[test], fitted.decision_function(sample.X.iloc[test])) - 1
+            for train, test in bootstrap_splits(sample.y, sample.firms, 3)
+            for fitted in [scorer.fit(*sample.take(train))]
+        ]
+
+    np.testing.assert_allclose(result.ars, ars(SVM(**vars(settings))), atol=0.002)
+    np.testing.assert_allclose(result.logit_ars, ars(make_scorer("logit")), atol=1e-9)
+    corner = ars(SVM(**vars(settings) | {"r": R_GRID[2], "c": C_GRID[6]}))
+    assert result.surface.iloc[2, 6] == pytest.approx(np.median(corner), abs=0.003)
+    assert result.share_done == 1
+    assert f"in {(result.ars > result.logit_ars).sum()} of 3 resamples" in result.sentence()
+
+
+def test_using_the_best_setting_fits_that_setting_with_an_unflattered_ar(demo):
+    best = best_settings(training_sample(demo, VARIABLES), "percentiles")
+    model = fit_model(demo, spec_for(best, VARIABLES, 4, is_best=True, selected=False))
+    assert SVMSettings(**model.scorer.settings_) == best
+    assert "optimistic" not in model.development.basis
+
+
+def test_settings_picked_by_hand_are_marked_and_a_papers_are_not():
+    by_hand = spec_for(SVMSettings(3.0, 50.0), [], 8, is_best=False, selected=False)
+    paper = spec_for(preset_settings("moro2011", 8), [], 8, is_best=False, selected=False)
+    assert by_hand.chosen_on_data
+    assert (paper.preset, paper.chosen_on_data) == ("moro2011", False)
