@@ -24,7 +24,7 @@ def migration_chart(
             x=[plain(name) for name in migration.columns],
             y=[plain(migration.classes[k]) for k in used],
             z=np.where(shown, np.sqrt(shares), np.nan),
-            text=np.where(shown, np.char.replace(words, "<", "&lt;"), "").tolist(),
+            text=np.where(shown, words, "").tolist(),
             customdata=counts.tolist(),
             texttemplate="%{text}",
             textfont={"size": 11},

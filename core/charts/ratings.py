@@ -15,12 +15,12 @@ _COLOUR_RANGE = (-3.9, -0.3)
 
 
 def class_axis(classes: Iterable[str]) -> dict[str, Any]:
-    """An axis of `plain` class names. Long ones break at their spaces, so that none need tilt."""
+    """An axis of `plain` class names. Long ones break at a space, so that none need tilt."""
     names = [plain(name) for name in classes]
     return {
         "type": "category",
         "tickvals": names,
-        "ticktext": [name.replace(" ", "<br>", 2) for name in names],
+        "ticktext": ["<br>".join(name.rsplit(" ", 1)) for name in names],
         "tickfont": {"size": 10},
         "autotickangles": [0, 45, 90],
     }

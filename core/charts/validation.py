@@ -111,7 +111,7 @@ def part_ars_chart(parts: Mapping[str, Validation], fewest_defaults: int) -> go.
 
 
 def class_shares_chart(v: Validation) -> go.Figure:
-    table = v.class_shares()
+    table = v.class_shares()[v.development_counts + v.class_counts > 0]
     classes = [plain(name) for name in table["Class"]]
     figure = new_figure("", "Share of statements", 400)
     bars = {"Share at development": ("At development", NEUTRAL)}

@@ -117,7 +117,7 @@ def _text(study: "Study", thresholds: "Thresholds") -> str:
     tables = {v.marked("By class"): class_table(v, thresholds)}
     for split, parts in study.parts.items():
         table = parts_table(split, parts, thresholds)
-        tables[v.marked(f"By {split}")] = table.loc[:, :"PSI light"]
+        tables[v.marked(f"By {split}")] = table.loc[:, :"Class PSI"]
     for title, table in tables.items():
         if len(table):
             lines += ["", title, in_words(table).to_string(index=False)]

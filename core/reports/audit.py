@@ -26,6 +26,8 @@ def audit_table(summary: Summary, file_hashes: Mapping[str, str] | None = None) 
     statements, model = summary.portfolio.whole.statements, summary.book.model
     record, calibration = model.development, model.spec.calibration_spec()
     settings = model.scorer.settings()
+    own_hash = model_hash(model)
+    files = {name: digest for name, digest in (file_hashes or {}).items() if digest != own_hash}
     entries = {
         "Made on": f"{datetime.now(UTC):%Y-%m-%d %H:%M} UTC",
         "Made with": f"Obligor {__version__}",
@@ -35,8 +37,8 @@ def audit_table(summary: Summary, file_hashes: Mapping[str, str] | None = None) 
         "Training data": f"{record.data_name}, {counted(record.statements, 'statement')}",
         "Training data, SHA-256 as read": record.data_digest,
         "Model": model.title,
-        "Model, SHA-256": model_hash(model),
-        **{f"SHA-256 of {name}": digest for name, digest in (file_hashes or {}).items()},
+        "Model, SHA-256": own_hash,
+        **{f"SHA-256 of {name}": digest for name, digest in files.items()},
         "Settings": "; ".join(f"{k} = {v}" for k, v in settings.items() if v is not None),
         "Variables": ", ".join(model.variables),
         "In place of a gap": GAP_RULES[model.spec.gaps],

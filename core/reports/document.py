@@ -24,7 +24,7 @@ from core.reports.tables import Formats
 
 PAGE_WIDTH, COLUMN_GAP = 680, 20
 """In CSS pixels: A4 less the margins. Charts have a fixed size, so print cannot crop them."""
-ROWS_PER_TABLE = 34
+ROWS_PER_TABLE = 42
 LOGO_SIZE = (600, 180)
 FONT = "'Segoe UI', 'Helvetica Neue', Arial, 'Liberation Sans', sans-serif"
 

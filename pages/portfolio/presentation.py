@@ -15,7 +15,7 @@ from core.errors import FitError
 from core.portfolio.validation.findings import overall_sentence
 from core.reports.pack.front import accuracy_sentences, key_figures
 from core.reports.pack.material import DEFAULT_TITLE
-from core.reports.pack.method import model_map
+from core.reports.pack.method import map_sentence, model_map
 from pages.widgets.display import escape, show_warnings
 from pages.widgets.jobs import compute
 from pages.widgets.material import current_material, model_and_data
@@ -53,8 +53,8 @@ show_warnings(model.warnings())
 slide(summary.sentence(), distribution_chart(summary.distribution))
 slide("From score to PD to class", score_to_pd_chart(model))
 with suppress(FitError):
-    sliced = compute("presentation.map", model_and_data(material), lambda _: model_map(material))
-    slide(sliced.headline(), map_chart(sliced), sliced.basis())
+    drawn = compute("presentation.map", model_and_data(material), lambda _: model_map(material))
+    slide("Where the risk lies", map_chart(drawn), map_sentence(drawn))
 slide(overall_sentence(v, material.findings), note=material.study.basis)
 show_warnings(material.study.cautions)
 show_lights(material.findings, thresholds=False)

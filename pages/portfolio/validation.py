@@ -46,6 +46,7 @@ if groups:
     if group in groups:
         v = groups[group]
         basis += f" Shown here: {group}, with {v.judged or v.rated:,} of them."
+        basis += " The PSI compares them with all the training data."
 thresholds = saved_thresholds()
 found = findings(v, thresholds)
 
@@ -67,7 +68,7 @@ if v.judged:
     table = class_table(v, thresholds)
     show_table(table, "validation-by-class", formats_of(table))
 
-if v.rated:
+if v.rated and not v.is_training_data:
     st.subheader(v.marked("Stability"), anchor=False, help=PSI)
     left, right = st.columns(2)
     show_chart(charts.class_shares_chart(v), "shares", left)

@@ -27,7 +27,7 @@ class Finding:
 
 
 def format_p(p: float) -> str:
-    return "p < 0.001" if p < 0.001 else "p > 0.999" if p > 0.999 else f"p = {p:.3f}"
+    return "p < 0.001" if p < 0.001 else f"p = {p:.3f}"
 
 
 def _too_few(v: Validation, t: Thresholds) -> str:
@@ -47,7 +47,7 @@ def _ranking(v: Validation, t: Thresholds) -> Verdict:
     light = t["ar"].light(v.ar.value)
     how = {Light.GREEN: "well", Light.AMBER: "only moderately well"}.get(light, "poorly")
     return light, (
-        f"The model tells defaulters from solvent firms {how}: AR {format_ar(v.ar.value)} "
+        f"The model ranks firms by their risk {how}: AR {format_ar(v.ar.value)} "
         f"(95% interval {format_ar(v.ar.low)} to {format_ar(v.ar.high)})."
     )
 
@@ -72,11 +72,10 @@ def _level(v: Validation, t: Thresholds) -> Verdict:
     if not v.judged:
         return Light.GREY, _too_few(v, t)
     rates = f"{format_pd(v.mean_pd)} predicted, {format_pd(v.default_rate)} observed"
-    rates += f" ({format_p(v.jeffreys_p)})"
     if v.defaults and (light := t["pd_too_low"].light(v.jeffreys_p)) in _ALARMS:
-        return light, f"The PDs are too low overall: {rates}."
+        return light, f"The PDs are too low overall: {rates} ({format_p(v.jeffreys_p)})."
     if (light := t["pd_too_high"].light(1 - v.jeffreys_p)) in _ALARMS:
-        return light, f"The PDs are too high overall: {rates}."
+        return light, f"The PDs are too high overall: {rates} ({format_p(1 - v.jeffreys_p)})."
     if reason := _too_few(v, t):
         return Light.GREY, reason
     return Light.GREEN, f"The average PD fits the default rate: {rates}."
@@ -153,6 +152,8 @@ def _too_small(v: Validation) -> Verdict:
 
 
 def _class_stability(v: Validation, t: Thresholds) -> Verdict:
+    if v.is_training_data:
+        return Light.GREY, "The training statements cannot show a shift in the classes."
     bins = int(np.count_nonzero(v.development_counts + v.class_counts))
     if (light := _psi_light(v.class_psi, bins, 1, v, t)) == Light.GREY:
         return _too_small(v)
@@ -161,6 +162,8 @@ def _class_stability(v: Validation, t: Thresholds) -> Verdict:
 
 
 def _variable_stability(v: Validation, t: Thresholds) -> Verdict:
+    if v.is_training_data:
+        return Light.GREY, "The training statements cannot show a shift in the variables."
     name, psi, gaps_before, gaps_now = v.variables.iloc[0]
     if (light := _psi_light(psi, DECILES + 1, len(v.variables), v, t)) == Light.GREY:
         return _too_small(v)
@@ -187,7 +190,7 @@ def _migration(v: Validation, t: Thresholds) -> Verdict:
     widths = {way: width for way, width in widths.items() if not np.isnan(width)}
     light = t["migration"].light(max(widths.values()))
     return light, (
-        f"{moves.unchanged / total:.0%} of ratings are the same a year later, and the others move "
+        f"{moves.unchanged / total:.0%} of ratings hold for a year; the rest move "
         f"{'in short steps' if light == Light.GREEN else 'in long jumps'} "
         f"(bandwidth {', '.join(f'{width:.2f} {way}' for way, width in widths.items())})."
     )
@@ -213,7 +216,9 @@ def findings(v: Validation, t: Thresholds) -> list[Finding]:
     for key, (title, verdict, limits) in _CHECKS.items():
         finding = Finding(key, title, *verdict(v, t), "; ".join(t[name].words for name in limits))
         if key == "class_pds":
-            words = finding.threshold.replace(":", " of the worst class × classes in use:", 1)
+            words = finding.threshold.replace(
+                ":", ", lowest of any class, times the number of classes:", 1
+            )
             finding = replace(finding, threshold=words)
         found.append(finding)
     return found
@@ -227,8 +232,9 @@ def overall_sentence(v: Validation, found: list[Finding]) -> str:
         if titles := by_light[light]:
             names = listed([title[0].lower() + title[1:] for title in titles], 3)
             names = names.replace("pD", "PD")
-            parts.append(f"{len(titles)} {light.lower()}" + f" ({names})" * (light in _ALARMS))
-    return f"{v.marked(counted(len(found), 'check'))}: {listed(parts)}."
+            count = f"{len(titles)} {'is' if len(titles) == 1 else 'are'} {light.lower()}"
+            parts.append(count + f" ({names})" * (light in _ALARMS))
+    return f"Of {v.marked(counted(len(found), 'check'))}, {listed(parts)}."
 
 
 def findings_table(found: list[Finding]) -> pd.DataFrame:

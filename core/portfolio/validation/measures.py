@@ -66,6 +66,11 @@ class Validation:
             return "in-sample"
         return f"{share_words(self.overlap)} in-sample" if self.overlap else ""
 
+    @property
+    def is_training_data(self) -> bool:
+        """Whether a comparison with development would compare the statements with themselves."""
+        return self.overlap >= WHOLLY and abs(self.rated / self.development_size - 1) < 0.01
+
     def marked(self, title: str) -> str:
         return f"{title} ({self.mark})" if self.mark else title
 
@@ -93,7 +98,8 @@ class Validator:
 
     def splits(self) -> list[str]:
         """What the results can be split by: the year, and each segment of a few values."""
-        names = dict.fromkeys([YEAR, *self.book.statements.segments])
+        statements = self.book.statements
+        names = [n for n in (YEAR, *statements.segments) if n != statements.external_rating_column]
         counts = {name: self._column(name).nunique() for name in names}
         return [n for n, count in counts.items() if 1 < count <= len(self._rows) / 2]
 

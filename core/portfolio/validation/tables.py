@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from core.portfolio.validation.findings import class_lights, findings
-from core.portfolio.validation.measures import Validation
+from core.portfolio.validation.measures import YEAR, Validation
 from core.portfolio.validation.statistics import concentration
 from core.portfolio.validation.thresholds import Light, Thresholds
 
@@ -56,6 +56,8 @@ def parts_table(split: str, parts: Mapping[str, Validation], t: Thresholds) -> p
     table = pd.DataFrame(records).dropna(axis=1, how="all")
     if not any(v.judged for v in parts.values()):
         table = table.drop(columns=["PD light", "AR light"])
+    if split != YEAR:  # a segment differs from the whole training data by its nature
+        table = table.drop(columns="PSI light")
     table.insert(0, f"{split} (segment)" if split in table else split, list(parts))
     return table
 

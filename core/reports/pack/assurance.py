@@ -37,18 +37,19 @@ def validation(material: Material) -> list[Block]:
     if v.cap is not None:
         cap = charts.validation_cap_chart(v, model.label, model_colour(model.spec.model))
         pair = {"Ranking: the CAP curve": cap, "PDs and defaults": charts.class_rates_chart(v)}
-        blocks.append(Row([Chart(f, v.marked(title), height=320) for title, f in pair.items()]))
+        blocks.append(Row([Chart(f, v.marked(title), height=300) for title, f in pair.items()]))
     if v.judged:
         table = class_table(v, t).drop(columns="Sample", errors="ignore")
         blocks.append(Table(table, v.marked("The test of each class"), JEFFREYS))
-    if v.rated:
+    if v.rated and not v.is_training_data:
         shares = Chart(charts.class_shares_chart(v), v.marked("Class distribution"), height=280)
         psi = charts.variable_psi_chart(v, t["psi"])
         blocks.append(Row([shares, Chart(psi, v.marked("Least stable variables"), PSI, 280)]))
     if (moves := v.migration) is not None:
         note = (
-            f"{moves.sentence('statement')} Exit means no default and no rated statement a year "
-            "later."
+            "Each row shows where the firms of one class stood a year later, over all years: "
+            "upgrades in blue, downgrades in red. Exit means no default and no rated statement. "
+            "The bandwidth is the length of the moves as a share of the longest possible."
         )
         chart = migration_chart(moves, "Class at the start", "A year later")
         blocks.append(Chart(chart, v.marked("Migration within a year"), note, 340))
@@ -69,7 +70,10 @@ def _parts(material: Material, split: str, parts: dict[str, Validation]) -> list
             pair["AR by year"] = charts.part_ars_chart(parts, t.fewest_defaults)
         blocks.append(Row([Chart(f, v.marked(title), height=240) for title, f in pair.items()]))
     title = "By year" if split == YEAR else f"By “{split}”"
-    return [*blocks, Table(table[shown], v.marked(title))]
+    note = (
+        JEFFREYS * bool(v.judged) if split == YEAR else "The PSI compares with all training data."
+    )
+    return [*blocks, Table(table[shown], v.marked(title), note)]
 
 
 def limits(material: Material) -> list[Block]:
@@ -84,9 +88,9 @@ def limits(material: Material) -> list[Block]:
     if not v.judged:
         items.append("No outcomes are known for the rated file, so it cannot confirm the PDs.")
     elif v.mark:
-        items.append(f"The validation is {v.mark}: a test on later statements is still to come.")
+        items.append(f"The validation is {v.mark}, which flatters the model.")
     items.append(
-        f"The model rests on {counted(record.default_count, 'default')}. Its AR could lie anywhere "
+        f"The model rests on {counted(record.default_count, 'default')}. Its true AR may lie "
         f"from {format_ar(record.ar.low)} to {format_ar(record.ar.high)} (95% interval)."
     )
     classes = class_reliability(model)
@@ -96,9 +100,10 @@ def limits(material: Material) -> list[Block]:
             f"{listed(thin, 12)}, so the PDs there come mostly from the shape of the curve."
         )
     period = f" of {record.periods}" if record.periods else " of its training data"
-    level = "a long-run default rate" if model.spec.calibration_spec().long_run_rate else ""
+    long_run = model.spec.calibration_spec().long_run_rate
+    level = "a long-run default rate" if long_run else f"the default rate{period}"
     items += [
-        f"The PDs are set to {level or 'the default rate' + period}, {format_pd(model.average_pd)}. "
+        f"The PDs are set to {level}, {format_pd(model.average_pd)}. "
         "They do not foresee a recession, in which defaults rise in every class at once.",
         f"The model sees {counted(len(model.variables), 'variable')} and nothing else. What they "
         "do not show, such as a parent's support, a fraud or events since the statement's date, "

@@ -18,12 +18,14 @@ def front_page(material: Material) -> list[Block]:
     chart = distribution_chart(summary.distribution).update_layout(margin={"t": 18, "b": 0})
     found = [f for f in material.findings if v.judged or f.key not in NEED_OUTCOMES]
     basis = " ".join([material.study.basis, *material.study.cautions])
+    if any("(p " in finding.sentence for finding in found):
+        basis += " The smaller p is, the less chance explains a finding."
     blocks: list[Block] = [
         Text(portfolio_sentences(summary), "lead"),
         Tiles(key_figures(summary)),
         Text(accuracy_sentences(model)),
         *(Text(text, "warning") for text in [*model.warnings(), *summary.final.warnings()]),
-        Chart(chart, "Class distribution, from the safest to the riskiest", height=160),
+        Chart(chart, "Class distribution, from the safest to the riskiest", height=190),
         Lights(found, v.marked("Validation"), basis, with_thresholds=False),
         Row([_riskiest(summary), _downgraded(summary)]),
     ]
@@ -71,8 +73,8 @@ def against_logit(model: RatingModel) -> str:
     points = f"{100 * abs(gain.value):.1f} points {'above' if gain.value >= 0 else 'below'}"
     clear = gain.low > 0 or gain.high < 0
     return (
-        f"That is {points} Logit, the usual scorecard, "
-        f"{'which is more than chance explains' if clear else 'a gap that may be chance'}."
+        f"That is {points} the usual scorecard (Logit); "
+        f"the gap {'is more than chance explains' if clear else 'may be chance'}."
     )
 
 

@@ -4,6 +4,7 @@ import pandas as pd
 
 from core.charts.calibration import score_to_pd_chart
 from core.charts.cap import cap_chart
+from core.charts.comparison import ar_chart
 from core.charts.curves import curves_chart
 from core.charts.maps import map_chart
 from core.charts.theme import model_colour
@@ -18,15 +19,17 @@ from core.reports.document import Block, Chart, Row, Table, Text
 from core.reports.pack.front import against_logit
 from core.reports.pack.material import Material
 from core.scorers.base import Scorer
+from core.scorers.registry import make_scorer
 from core.scorers.svm import SVM
 from core.scorers.svm.settings import SVMSettings
 from core.statements import Statements
+from core.studies.comparison import compare_with
 from core.studies.curves import Curves, ratio_curves
-from core.studies.maps.planes import telling_pair
-from core.studies.maps.surfaces import PDMap, model_slice
+from core.studies.maps.planes import ratio_plane, telling_pair
+from core.studies.maps.surfaces import PDMap, fit_surface, map_svm, model_slice
 from core.studies.tuning import tuning_result
 
-TUNING_RESAMPLES = 20
+RESAMPLES = 20
 CURVES = 9
 _CALIBRATIONS = {
     "local-logistic": "a smooth rising curve, fitted to the scores of firms that the model had "
@@ -63,7 +66,7 @@ def variables(material: Material) -> list[Block]:
     except FitError:
         reason = "PD curves need solvent and defaulted firms, which the rated file does not give."
         return [Text(f"{text} {reason}"), Table(table, "Variables")]
-    table["Risk as it rises"] = pd.Series({name: c.shape for name, c in curves.curves.items()})
+    table["Shape of the risk"] = pd.Series({name: c.shape for name, c in curves.curves.items()})
     table["AR"] = pd.Series({name: curve.ar for name, curve in curves.curves.items()})
     note = (
         f"Default rates in {curves.title} along each variable, from its lowest values to its "
@@ -99,14 +102,14 @@ def tuning(material: Material) -> list[Block]:
     if material.training is None:
         return [*blocks, Text("The tuning charts need the training data, which was not at hand.")]
     sample = training_sample(material.training, model.variables)
-    result = tuning_result(sample, SVMSettings(**svm.settings_), TUNING_RESAMPLES)
+    result = tuning_result(sample, SVMSettings(**svm.settings_), RESAMPLES)
     curves = {axis: tuning_curve(result, axis, 250) for axis in "rc"}
     for figure in curves.values():
         figure.update_traces(name="This model", selector={"name": "Your setting"})
     note = (
-        f"Medians of {TUNING_RESAMPLES} resamples, judged on unseen firms; the ring marks this "
-        "model. Resamples are small, so their best c lies below the best for all the data, and "
-        "their ARs differ from that on page one."
+        f"Medians of {RESAMPLES} resamples, judged on unseen firms; the ring marks this "
+        "model. Resamples are small, so their best c tends to lie below the best for all the data, "
+        "and their ARs differ from that on page one."
     )
     return [
         *blocks,
@@ -128,18 +131,33 @@ def _origin(model: RatingModel) -> str:
 
 
 def model_map(material: Material) -> PDMap:
-    """A slice through the model along its two most telling variables."""
+    """The risk over the model's two most telling variables.
+
+    A slice through a model of many related ratios is nearly flat, so it is drawn only where the
+    statements do not allow a fit on the two alone.
+    """
     model, statements = material.model, evidence(material)
     present = [name for name in model.variables if name in statements.variables]
-    return model_slice(model, *telling_pair(statements, present), statements)
+    x, y = telling_pair(statements, present)
+    try:
+        plane = ratio_plane(statements, x, y, False, model.spec.calibration_spec().long_run_rate)
+        return PDMap(plane, tuple(fit_surface(plane, s) for s in (map_svm(), make_scorer("logit"))))
+    except FitError:
+        return model_slice(model, x, y, statements)
+
+
+def map_sentence(drawn: PDMap) -> str:
+    if drawn.held_at:
+        return drawn.headline()
+    return f"To show where the risk lies, this map uses two variables alone. {drawn.headline()}"
 
 
 def pd_map(material: Material) -> list[Block]:
     if len(material.model.variables) < 2:
         return []
-    sliced = model_map(material)
-    note = f"{sliced.basis()} {sliced.plane.drawn_sentence()}"
-    return [Text(sliced.headline()), Chart(map_chart(sliced, height=400), note=note)]
+    drawn = model_map(material)
+    note = f"{drawn.basis()} {drawn.plane.drawn_sentence()}"
+    return [Text(map_sentence(drawn)), Chart(map_chart(drawn, height=400), note=note)]
 
 
 def comparison(material: Material) -> list[Block]:
@@ -148,14 +166,18 @@ def comparison(material: Material) -> list[Block]:
     rows = [(name, ar.value, ar.low, ar.high) for name, ar in ars.items()]
     table = pd.DataFrame(rows, columns=["Model", "AR", "95% from", "95% to"])
     text = f"The model reaches an AR of {format_ar(record.ar.value)} in {record.basis}."
+    blocks: list[Block] = [
+        Text(f"{text} {against_logit(model)}"),
+        Table(table, "On the same variables and the same unseen firms"),
+    ]
+    if material.training is not None:
+        compared = compare_with(model, material.training, resamples=RESAMPLES)
+        note = f"{compared.headline()} The boxes hold half of the resamples. {compared.basis()}"
+        return [*blocks, Chart(ar_chart(compared), "A second test, on small resamples", note, 210)]
     curve = {model.label: cap_curve(record.defaults, record.held_out_scores)}
     chart = cap_chart(curve, [model_colour(model.spec.model)], record.default_rate)
     note = "The sooner the curve rises, the sooner the model finds the defaulters."
-    return [
-        Text(f"{text} {against_logit(model)}"),
-        Table(table, "On the same variables and the same unseen firms"),
-        Chart(chart, "The CAP curve at development, cross-validated", note, 280),
-    ]
+    return [*blocks, Chart(chart, "The CAP curve at development, cross-validated", note, 280)]
 
 
 def calibration(material: Material) -> list[Block]:

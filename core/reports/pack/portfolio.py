@@ -9,7 +9,7 @@ from core.reports.document import Block, Bullets, Chart, Table, Text
 from core.reports.pack.material import Material
 from core.studies.segments import default_counts
 
-LISTED_FIRMS, LISTED_OVERRIDES = 15, 200
+LISTED_FIRMS, LISTED_OVERRIDES = 12, 200
 
 
 def ratings(material: Material) -> list[Block]:
@@ -33,12 +33,15 @@ def data(material: Material) -> list[Block]:
         f"{statements.title} holds {counted(len(rows), 'statement')} of "
         f"{counted(len(whole.latest), 'firm')}{span}. "
     )
-    source = "them" if material.training is statements else record.data_name
-    if record.periods and material.training is not statements:
-        source += f" ({record.periods})"
+    if material.training is statements:
+        source = (
+            "all of them" if record.statements == len(rows) else f"{record.statements:,} of them"
+        )
+    else:
+        period = f" of {record.periods}" if record.periods else ""
+        source = f"{counted(record.statements, 'statement')}{period} in {record.data_name}"
     text += (
-        f"The model was fitted on {record.statements:,} "
-        f"{'of them' if source == 'them' else 'statements in ' + source}, with "
+        f"The model was fitted on {source}, with "
         f"{counted(record.default_count, 'default')}: a rate of {format_pd(record.default_rate)}."
     )
     blocks: list[Block] = [Text(text), Table(_exclusions(material), "What was used, and what not")]

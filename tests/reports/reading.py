@@ -1,0 +1,45 @@
+"""Reports read back as their readers see them."""
+
+import io
+import json
+from html.parser import HTMLParser
+
+import openpyxl
+
+from core import ModelSpec
+
+QUICK = ModelSpec(model="logit", variables=("NI/TA", "OK/TA", "CASH/CL", "Sales-Growth"))
+
+
+class Page(HTMLParser):
+    """The visible text, the figures and the elements of an HTML report."""
+
+    def __init__(self, content):
+        super().__init__()
+        self.texts, self.figures, self.elements = [], [], []
+        self.feed(content if isinstance(content, str) else content.decode())
+        self.text = " ".join(self.texts)
+
+    def handle_starttag(self, tag, attributes):
+        self.elements.append((tag, dict(attributes)))
+
+    def handle_data(self, data):
+        if not data.strip():
+            return
+        tag, attributes = self.elements[-1]
+        if attributes.get("type") == "application/json":
+            self.figures.append(json.loads(data))
+        elif tag not in ("script", "style"):
+            self.texts.append(data.strip())
+
+    def after(self, label):
+        return self.texts[self.texts.index(label) + 1]
+
+
+def workbook_of(content):
+    return openpyxl.load_workbook(io.BytesIO(content))
+
+
+def records(sheet):
+    header, *rows = sheet.values
+    return [dict(zip(header, row, strict=True)) for row in rows]
