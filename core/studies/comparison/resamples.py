@@ -1,0 +1,273 @@
+"""Models judged on the same bootstrap resamples, so that their differences are paired."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import partial
+from itertools import combinations
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+from scipy.special import expit, logit, ndtri
+
+from core.errors import FitError, ObligorError
+from core.formatting import counted, format_ar, listed
+from core.metrics.discrimination import accuracy_ratio
+from core.metrics.errors import Confusion, best_confusion, brier_score, confusion_at, error_curve
+from core.progress import Progress, silent, stage
+from core.rating.fitting import chosen_variables, reserved_for_judging, training_statements
+from core.rating.gaps import LOOK_AHEAD_WARNING
+from core.rating.model import RatingModel
+from core.resampling.parallel import parallel_map
+from core.resampling.splits import Split, bootstrap_splits, deal
+from core.scorers.newton import Problem, logistic_loss, minimise
+from core.statements import Statements
+from core.studies.comparison.contenders import (
+    SLOW_MODELS,
+    Contender,
+    Trainer,
+    contender,
+    contender_name,
+)
+
+Floats = NDArray[np.float64]
+
+RESAMPLES, FEW_RESAMPLES = 100, 20
+
+
+@dataclass(frozen=True, eq=False)
+class Arena:
+    """The statements and the draws that every contender gets."""
+
+    whole: Statements
+    training: Statements
+    splits: list[Split]
+    reserved_only: bool
+    """The variables were selected, so only firms that the selection never saw are tested."""
+
+
+def draw_arena(
+    statements: Statements, variables: Sequence[str], resamples: int, selected: bool = False
+) -> Arena:
+    training = training_statements(statements, chosen_variables(statements, variables))
+    y = training.defaults
+    splits = bootstrap_splits(y, training.firms, resamples)
+    if selected:
+        reserved = reserved_for_judging(training, statements, seed=0)
+        splits = [Split(train, test[reserved[test]]) for train, test in splits]
+        splits = [split for split in splits if 0 < y[split.test].sum() < len(split.test)]
+        if not splits:
+            raise FitError(
+                "Too few defaults are left that the variable selection did not see.",
+                "Compare the models on all usable variables.",
+            )
+    return Arena(statements, training, splits, selected)
+
+
+@dataclass(frozen=True, eq=False)
+class Record:
+    """How one contender did."""
+
+    contender: Contender
+    variables: int
+    ars: Floats
+    errors: Floats
+    """The mean `error_curve`."""
+    defaults: NDArray[np.int8]
+    pds: Floats
+    """Of all resamples' test rows, at the population's level."""
+
+    @property
+    def label(self) -> str:
+        return self.contender.label
+
+    @property
+    def median(self) -> float:
+        return float(np.median(self.ars))
+
+    def confusion(self, threshold: float | None) -> Confusion:
+        """At a PD, or with None at the PD that gives the least α + β."""
+        if threshold is None:
+            return best_confusion(self.defaults, self.pds)
+        return confusion_at(self.defaults, self.pds, threshold)
+
+
+def judge(entrant: Contender, arena: Arena, progress: Progress = silent) -> Record:
+    trainer = Trainer.of(entrant, arena.training, arena.whole)
+    if entrant.tunes_itself():
+        # On rows as few and as balanced as a resample's, since the best c depends on both.
+        progress(0.0, "Tuning")
+        trainer = replace(trainer, scorer=trainer.fit(np.concatenate(arena.splits[0])).settled())
+    work = partial(_judge_split, trainer, float(trainer.sample.y.mean()))
+    ars, curves, pds = zip(*parallel_map(work, arena.splits, progress, "Resampling"), strict=True)
+    defaults = np.concatenate([trainer.sample.y[split.test] for split in arena.splits])
+    width = trainer.sample.X.shape[1]
+    return Record(entrant, width, np.array(ars), np.mean(curves, 0), defaults, np.concatenate(pds))
+
+
+def _judge_split(trainer: Trainer, rate: float, split: Split) -> tuple[float, Floats, Floats]:
+    scores = trainer.test_scores(split)
+    y, firms = trainer.sample.y[split.test], trainer.sample.firms[split.test]
+    return accuracy_ratio(y, scores), error_curve(y, scores), crossed_pds(scores, y, firms, rate)
+
+
+def crossed_pds(scores: Floats, y: NDArray, firms: NDArray, rate: float) -> Floats:
+    """PDs for each half of the firms from a logistic line fitted to the other half.
+
+    The line runs over the score's normal rank, which suits every model's scale, and its level
+    is moved from the sample's default rate to `rate`.
+    """
+    ordered = np.sort(scores)
+    ranks = ordered.searchsorted(scores, "left") + ordered.searchsorted(scores, "right")
+    design = np.column_stack([np.ones(len(y)), ndtri(ranks / (2 * len(y)))])
+    half, pds = deal(y, firms, 2, np.random.default_rng(0)) == 0, np.full(len(y), rate)
+    for learn in (half, ~half):
+        if 0 < y[learn].sum() < learn.sum():
+            signed = Problem(design[learn] * (2.0 * y[learn, None] - 1), np.ones(learn.sum()))
+            line = minimise(signed, logistic_loss, 0.25, np.zeros(2), 1e-6).point
+            pds[~learn] = expit(design[~learn] @ line + logit(rate) - logit(y[learn].mean()))
+    return pds
+
+
+@dataclass(frozen=True, eq=False)
+class Comparison:
+    records: tuple[Record, ...]
+    title: str
+    defaults: int
+    solvent: int
+    drawn: tuple[int, int]
+    """Defaulted and solvent statements in a training sample."""
+    reserved_only: bool
+
+    @classmethod
+    def of(cls, arena: Arena, records: Sequence[Record]) -> "Comparison":
+        y = arena.training.defaults.astype(np.intp)
+        (solvent, defaults), (good, bad) = np.bincount(y), np.bincount(y[arena.splits[0].train])
+        counts = int(defaults), int(solvent), (int(bad), int(good))
+        return cls(tuple(records), arena.whole.title, *counts, arena.reserved_only)
+
+    @property
+    def default_rate(self) -> float:
+        return self.defaults / (self.defaults + self.solvent)
+
+    @property
+    def resamples(self) -> int:
+        return len(self.records[0].ars)
+
+    def ranked(self) -> list[Record]:
+        return sorted(self.records, key=lambda record: -record.median)
+
+    def pairs(self) -> list[tuple[Record, Record]]:
+        """Every two models, the better one first."""
+        return list(combinations(self.ranked(), 2))
+
+    def cap(self, record: Record) -> tuple[Floats, Floats]:
+        """The mean CAP curve, for a population with the file's default rate."""
+        alpha, beta = record.errors
+        return self.default_rate * (1 - alpha) + (1 - self.default_rate) * beta, 1 - alpha
+
+    def headline(self) -> str:
+        best, *others = self.ranked()
+        if not others:
+            return f"{best.label} has a median AR of {format_ar(best.median)}."
+        # The model to beat is Logit, where it runs and does not lead.
+        rival = next((r for r in others if r.contender.spec.model == "logit"), others[0])
+        wins = int((best.ars > rival.ars).sum())
+        return (
+            f"{best.label} beats {rival.label} in {wins} of {self.resamples} resamples: median AR "
+            f"{format_ar(best.median)} against {format_ar(rival.median)}."
+        )
+
+    def basis(self) -> str:
+        """What the figures were measured on, and what flatters them."""
+        tested = "firms that the variable selection did not see" if self.reserved_only else ""
+        sentences = [
+            f"Out of sample, on {counted(self.resamples, 'resample')} of {self.title}. Each model "
+            f"learns from about {self.drawn[0]:,} defaulted and {self.drawn[1]:,} solvent "
+            f"statements and is tested on other {tested or 'firms'}; fitted on the whole file it "
+            "usually does better."
+        ]
+        if flattered := [r.label for r in self.records if _settings_note(r.contender)]:
+            sentences.append(
+                f"The settings of {listed(flattered)} were chosen once, on statements that are "
+                "also tested here, which flatters the AR a little."
+            )
+        if any(r.contender.spec.gaps == "neighbouring-years" for r in self.records):
+            sentences.append(LOOK_AHEAD_WARNING)
+        return " ".join(sentences)
+
+    def table(self) -> pd.DataFrame:
+        top = np.max([record.ars for record in self.records], axis=0)
+        return pd.DataFrame(
+            {
+                "Model": record.label,
+                "Median AR": record.median,
+                "95% from": np.quantile(record.ars, 0.025),
+                "95% to": np.quantile(record.ars, 0.975),
+                "Best in": np.mean(record.ars == top),
+                "Brier score": brier_score(record.defaults, record.pds, self.default_rate),
+                "Variables": record.variables,
+                "Note": _settings_note(record.contender),
+            }
+            for record in self.ranked()
+        )
+
+    def differences(self) -> pd.DataFrame:
+        return pd.DataFrame(
+            {
+                "Model": first.label,
+                "Against": second.label,
+                "Share of wins": np.mean(gains > 0),
+                "Median gain": np.median(gains),
+                "Mean gain": gains.mean(),
+                "95% from": np.quantile(gains, 0.025),
+                "95% to": np.quantile(gains, 0.975),
+            }
+            for first, second in self.pairs()
+            for gains in [first.ars - second.ars]
+        )
+
+    def decisions(self, threshold: float | None) -> pd.DataFrame:
+        """Each model's confusion matrix, scaled to the file, at `Record.confusion`'s threshold."""
+        cells = ("Defaults refused", "Defaults accepted", "Solvent refused", "Solvent accepted")
+        return pd.DataFrame(
+            {"Model": record.label, "Threshold PD": found.threshold}
+            | {"α error": found.alpha, "β error": found.beta}
+            | {"Hit rate": found.hit_rate(self.default_rate)}
+            | {"Balanced hit rate": found.hit_rate(0.5)}
+            | dict(zip(cells, found.matrix(self.defaults, self.solvent).round().flat, strict=True))
+            for record in self.ranked()
+            for found in [record.confusion(threshold)]
+        )
+
+
+def _settings_note(entrant: Contender) -> str:
+    if entrant.tunes_itself():
+        return "Tuned once, on these statements"
+    return "Settings picked on these statements" if entrant.spec.chosen_on_data else ""
+
+
+def compare_with(
+    model: RatingModel,
+    statements: Statements,
+    rivals: Sequence[str] = ("logit", "da"),
+    resamples: int = RESAMPLES,
+    progress: Progress = silent,
+) -> Comparison:
+    """The model's specification beside other models on its variables, refitted in each resample.
+
+    A rival that the data does not allow is left out.
+    """
+    names = list(dict.fromkeys([contender_name(model), *rivals]))
+    resamples = min(resamples, FEW_RESAMPLES) if SLOW_MODELS.intersection(names) else resamples
+    selected = model.spec.selected and statements.digest == model.development.data_digest
+    arena = draw_arena(statements, model.variables, resamples, selected)
+    entrants = [contender(name, model.variables, selected, model) for name in names]
+    records = [judge(entrants[0], arena, stage(progress, 0, 0.6))]
+    for k, entrant in enumerate(entrants[1:]):
+        share = 0.4 / (len(entrants) - 1)
+        with suppress(ObligorError):
+            part = stage(progress, 0.6 + k * share, 0.6 + (k + 1) * share)
+            records.append(judge(entrant, arena, part))
+    return Comparison.of(arena, records)

@@ -1,0 +1,1 @@
+"""Forward and backward variable selection by the median AR of bootstrap resamples."""
