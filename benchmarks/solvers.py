@@ -50,10 +50,13 @@ def report(work: str, ours: tuple, peer: tuple, factor: float, tolerance: float 
 
 
 def resamples(sample: Sample, cs: list[float], factor: float) -> None:
+    study, radii = TuningStudy(sample, SVMSettings()), iter([R + 1e-9, R + 2e-9, R + 3e-9])
+    list(study.fill([2 * R], [C], 100))  # prepares the resamples, as the peer's are below
+
     def live() -> NDArray:
-        study = TuningStudy(sample, SVMSettings())
-        list(study.fill([R], cs, 100))
-        return np.array([study.ars(R, c) for c in cs]).T
+        r = next(radii)  # a new one each time, since the study keeps what it has found
+        list(study.fill([r], cs, 100))
+        return np.array([study.ars(r, c) for c in cs]).T
 
     pairs = [(sample.take(a), sample.take(b)) for a, b in bootstrap_splits(sample.y, sample.firms)]
     prepared = [(*whitened(train, test), train.y, test.y) for train, test in pairs]

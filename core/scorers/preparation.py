@@ -8,6 +8,7 @@ from scipy.special import ndtri
 from sklearn.base import BaseEstimator, TransformerMixin
 
 from core.errors import InputError
+from core.resampling.parallel import row_blocks, thread_map
 
 Floats = NDArray[np.float64]
 
@@ -31,12 +32,13 @@ def _quantiles(ordered: Floats, levels: ArrayLike) -> Floats:
 
 def _percentile_knots(ordered: Floats) -> Floats:
     """Rows of values and of their mid-ranks. Infinite values count, but are no knots."""
-    finite = ordered[np.isfinite(ordered)]
-    if not len(finite):
+    first, end = ordered.searchsorted(-np.inf, "right"), ordered.searchsorted(np.inf)
+    if first == end:
         return np.array([[0.0], [0.5]])
+    finite = ordered[first:end]
     if len(finite) > PERCENTILE_KNOTS:
         finite = finite[np.linspace(0, len(finite) - 1, PERCENTILE_KNOTS).round().astype(int)]
-    values = finite[np.append(True, finite[1:] != finite[:-1])]
+    values = finite[np.concatenate(([True], finite[1:] != finite[:-1]))]
     ranks = ordered.searchsorted(values, "left") + ordered.searchsorted(values, "right")
     return np.array([values, ranks / (2 * len(ordered))])
 
@@ -89,10 +91,8 @@ class Preparation(TransformerMixin, BaseEstimator, auto_wrap_output_keys=None):
 
     def transform(self, X: ArrayLike) -> Floats:
         X = np.asarray(X, np.float64)
-        if self.method == "percentiles":
+        if self.method.endswith("percentiles"):
             return self._percentiles(X)
-        if self.method == "normal-percentiles":
-            return ndtri(self._percentiles(X).clip(NORMAL_TAIL, 1 - NORMAL_TAIL))
         tamed = X.clip(self.low_, self.high_)
         if self.method in ("signed-log", "none"):
             tamed = np.where(np.isfinite(X), X, tamed)
@@ -105,9 +105,21 @@ class Preparation(TransformerMixin, BaseEstimator, auto_wrap_output_keys=None):
 
     def _percentiles(self, X: Floats) -> Floats:
         ranked = np.empty(X.shape, order="F")
-        for j, (values, levels) in enumerate(self.knots_):
-            ranked[:, j] = np.interp(X[:, j], values, levels)
-        for j in np.flatnonzero(np.isposinf(X).any(0)):
-            ranked[np.isposinf(X[:, j]), j] = (1 + self.knots_[j][1, -1]) / 2
-        ranked[np.isnan(X)] = 0.5
+
+        def rank(rows: slice) -> None:
+            block = np.array(X[rows].T, order="C")
+            gaps, worst = np.isnan(block), block == np.inf
+            block[gaps] = 0
+            # Interpolating sorted values is several times faster, the sorting included.
+            for j, order in enumerate(block.argsort(axis=1)):
+                column, (values, levels) = block[j], self.knots_[j]
+                column[order] = np.interp(column[order], values, levels)
+            above_all = np.array([[(1 + knots[1, -1]) / 2] for knots in self.knots_])
+            np.copyto(block, above_all, where=worst)
+            block[gaps] = 0.5
+            if self.method == "normal-percentiles":
+                ndtri(block.clip(NORMAL_TAIL, 1 - NORMAL_TAIL), out=block)
+            ranked[rows] = block.T
+
+        thread_map(rank, row_blocks(len(X), 8192))
         return ranked

@@ -1,6 +1,6 @@
 """The SVM on many rows: Nyström landmarks, then Newton steps on a slightly smoothed hinge.
 
-A row's features are its kernel values at the landmarks, k(x). With T = K_mm^(-1/2) the problem
+A row's features are its kernel values at the landmarks, k(x). With TᵀK_mm T = I the problem
 is a linear SVM in w on Tᵀk(x). T is applied to vectors and to the Hessian, never to all rows.
 """
 
@@ -8,7 +8,8 @@ from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.linalg import cho_factor, cho_solve
+from scipy.linalg import cho_factor, cho_solve, solve_triangular
+from scipy.linalg.lapack import dpstrf
 
 from core.resampling.parallel import row_blocks, thread_map
 
@@ -21,15 +22,16 @@ KEPT_BYTES = 1_200_000_000
 """Features beyond this are computed anew in each pass, which bounds the memory."""
 SMOOTHING = 0.1
 """The hinge's corner is rounded over margins from 1 - SMOOTHING to 1 + SMOOTHING."""
-HESSIAN_ROWS = 3000
+HESSIAN_ROWS_PER_FEATURE = 5
 WARM_START_ROWS = 20_000
 
 
 def inverse_root(gram: Floats) -> Floats:
-    """T with Tᵀ gram T = I, less the directions that single precision cannot resolve."""
-    values, vectors = np.linalg.eigh(gram)
-    kept = values > 1e-8 * values[-1]
-    return vectors[:, kept] / np.sqrt(values[kept])
+    """T with Tᵀ gram T = I, less the landmarks that add nothing at single precision."""
+    factor, pivots, rank, _ = dpstrf(gram, tol=2e-6 * gram.diagonal().max())
+    T = np.zeros((len(gram), rank))
+    T[pivots[:rank] - 1] = solve_triangular(factor[:rank, :rank], np.eye(rank))
+    return T
 
 
 class _Design:
@@ -64,11 +66,12 @@ def _pull(margin: Floats, width: float) -> Floats:
 
 def _hessian(features: Features, T: Floats, curvature: Floats, rng: np.random.Generator) -> Floats:
     """The Hessian in (w, b), from a sample of the rows at the corner, drawn by their weight."""
-    rows = np.flatnonzero(curvature)
-    chance = np.minimum(HESSIAN_ROWS * curvature[rows] / max(curvature.sum(), 1e-300), 1)
-    drawn = rng.random(len(rows)) < chance if len(rows) > HESSIAN_ROWS else chance > 0
-    weight = curvature[rows[drawn]] / (chance[drawn] if len(rows) > HESSIAN_ROWS else 1)
-    rows, single = rows[drawn], T.astype(np.float32)
+    rows, most = np.flatnonzero(curvature), max(1500, HESSIAN_ROWS_PER_FEATURE * T.shape[1])
+    weight, single = curvature[rows], T.astype(np.float32)
+    if len(rows) > most:
+        chance = np.minimum(most * weight / weight.sum(), 1)
+        drawn = rng.random(len(rows)) < chance
+        rows, weight = rows[drawn], weight[drawn] / chance[drawn]
 
     def part(block: slice) -> Floats:
         scaled = np.ones((len(rows[block]), T.shape[1] + 1), np.float32)
