@@ -7,6 +7,7 @@ from typing import Any
 from urllib.parse import urlsplit
 
 import streamlit as st
+from streamlit import config
 from streamlit.errors import StreamlitSecretNotFoundError
 
 from core.cli.serve import OPEN_ACCESS, exposure_refusal, is_loopback
@@ -53,7 +54,9 @@ def signed_in_user() -> str | None:
 def _check_exposure() -> None:
     if os.environ.get(OPEN_ACCESS) == "1":
         return
-    if not is_loopback(address := st.get_option("server.address") or ""):
+    address = config.get_option("server.address")
+    listens = address is not None or not config.get_option("global.appTest")
+    if listens and not is_loopback(address or ""):
         raise exposure_refusal(address or "every address")
     # A proxy, or a web page that points its own name at this computer, shows in the Host header.
     if not is_loopback(urlsplit("//" + st.context.headers.get("Host", "localhost")).hostname or ""):
