@@ -3,8 +3,11 @@
 import numpy as np
 import plotly.graph_objects as go
 
-from core.charts.theme import ACCENT, DEFAULTED, NEUTRAL, new_figure, plain, translucent
+from core.charts.theme import new_figure, plain
 from core.portfolio.migration import DEFAULT, Migration
+
+# Opaque and pale, so that dark figures can be read on them in light and dark alike.
+_COLOURS = {-1: ["#eaf3fa", "#5fa3d6"], 0: ["#f0f2f4", "#a3adb8"], 1: ["#fceef0", "#e5798a"]}
 
 
 def migration_chart(
@@ -18,7 +21,7 @@ def migration_chart(
     direction[:, size:] = [name == DEFAULT for name in migration.leavers]
     words = np.where(shares < 0.005, "<1%", np.char.mod("%.0f%%", 100 * shares))
     figure = new_figure(after, before, height=max(300, 110 + 28 * len(used)))
-    for sign, colour in ((-1, ACCENT), (0, NEUTRAL), (1, DEFAULTED)):
+    for sign, colours in _COLOURS.items():
         shown = (direction == sign) & (counts > 0)
         figure.add_heatmap(
             x=[plain(name) for name in migration.columns],
@@ -27,10 +30,10 @@ def migration_chart(
             text=np.where(shown, words, "").tolist(),
             customdata=counts.tolist(),
             texttemplate="%{text}",
-            textfont={"size": 11},
+            textfont={"size": 11, "color": "#1c2733"},
             hovertemplate="%{y} to %{x}: %{customdata:,} (%{text})<extra></extra>",
             hoverongaps=False,
-            colorscale=[translucent(colour, 0.04), translucent(colour, 0.8)],
+            colorscale=colours,
             zmin=0,
             zmax=1,
             showscale=False,

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from core.charts.theme import ACCENT, NEUTRAL, PD_COLOURS, new_figure, plain
+from core.charts.theme import ACCENT, DEFAULTED, NEUTRAL, PD_COLOURS, new_figure, pd_axis, plain
 from core.formatting import format_pd
 
 _COLOUR_RANGE = (-3.9, -0.3)
@@ -64,3 +64,20 @@ def distribution_chart(distribution: pd.DataFrame, height: int = 340) -> go.Figu
     figure.update_xaxes(class_axis(distribution["Class"]))
     whole_steps = {"dtick": 1} if counts.max() < 8 else {}
     return figure.update_yaxes(tickformat=",d", **whole_steps).update_layout(bargap=0.15)
+
+
+def distribution_and_rates_chart(distribution: pd.DataFrame, height: int = 420) -> go.Figure:
+    """The distribution, and above it each class's mean PD and observed default rate."""
+    figure = distribution_chart(distribution, height)
+    above = {"x": [plain(name) for name in distribution["Class"]], "yaxis": "y2"}
+    above |= {"hovertemplate": "%{x}: %{y:.3%}", "cliponaxis": False}
+    line = {"color": ACCENT, "width": 1.5}
+    pds = distribution["Mean PD"].tolist()
+    figure.add_scatter(y=pds, name="Mean PD", mode="lines+markers", line=line, **above)
+    for name, rates in distribution.filter(like="Observed default rate").items():
+        marker = {"color": DEFAULTED, "size": 8, "symbol": "diamond"}
+        shown = rates.where(rates > 0).tolist()  # zero has no place on a logarithmic axis
+        figure.add_scatter(y=shown, name=name, mode="markers", marker=marker, **above)
+    ticks = {key: pd_axis()[key][::2] for key in ("tickvals", "ticktext")}
+    upper = pd_axis() | ticks | {"domain": [0.66, 1], "title": {"text": "PD"}, "automargin": True}
+    return figure.update_layout(yaxis={"domain": [0, 0.58]}, yaxis2=upper)

@@ -8,7 +8,7 @@ from core.errors import ObligorError
 from core.formatting import counted
 from core.reports.document import Section, logo_address
 from core.reports.pack.build import SECTIONS, pack_html, pack_section, pack_workbook
-from core.reports.pack.material import DEFAULT_TITLE
+from core.reports.pack.material import DEFAULT_TITLE, Material
 from core.reports.pdf import find_browser, pdf_bytes
 from pages.widgets import controls
 from pages.widgets.display import download, errors_shown, escape, headline
@@ -23,7 +23,7 @@ SLOW_SECTIONS = ("variables", "tuning", "map", "comparison", "calibration")
 
 
 def choose_logo() -> str:
-    project, turn = current_project(), st.session_state.get("pack.logo.turn", 0)
+    turn = st.session_state.get("pack.logo.turn", 0)
     kinds = ["png", "jpg", "jpeg"]
     if file := st.file_uploader("Logo", kinds, key=f"pack.logo.{turn}", max_upload_size=20):
         with errors_shown():
@@ -43,26 +43,33 @@ def section(name: str) -> Section | None:
     return compute(f"pack.{name}", key, lambda _: pack_section(material, name), label)
 
 
+def as_typed() -> Material:
+    """Read at the click: the click that ends the typing comes before the screen is redrawn."""
+    title = project.recall("pack.title", "").strip() or DEFAULT_TITLE
+    return replace(material, title=title, comment=project.recall("pack.comment", ""), logo=logo)
+
+
+def html() -> bytes:
+    return pack_html(as_typed(), sections)
+
+
 st.title("Committee pack")
+project = current_project()
 book = require_book()
 answer = st.container()
 bar = st.container(horizontal=True, vertical_alignment="bottom")
-comment = controls.text(
-    "Your comment for page one", "pack.comment", long=True, height=80, max_chars=3000
-)
+controls.text("Your comment for page one", "pack.comment", long=True, height=80, max_chars=3000)
 with st.expander("Title, logo and sections", icon=":material/tune:"):
-    title = controls.text("Title", "pack.title", DEFAULT_TITLE, max_chars=120)
+    controls.text("Title", "pack.title", DEFAULT_TITLE, max_chars=120)
     titles = {name: words for name, (words, _) in SECTIONS.items()}
     names = controls.select_many("Sections after page one", titles, "pack.sections", list(titles))
     logo = choose_logo()
 
 with answer:
     material = current_material(book, bar)
-    material = replace(material, title=title.strip() or DEFAULT_TITLE, comment=comment, logo=logo)
     if "scenarios" in names:
         material = with_scenarios(material)
     sections = [made for name in SECTIONS if name in names and (made := section(name))]
-    html = pack_html(material, sections)
     rated = counted(material.summary.rated, material.summary.portfolio.noun)
     headline(f"The pack on {rated} is ready: page one and {counted(len(sections), 'section')}.")
     buttons = st.container(horizontal=True)
@@ -72,11 +79,15 @@ with answer:
         st.info(escape(error), icon=":material/info:")
     else:
         with buttons:
-            download("Download PDF", lambda: pdf_bytes(html), "committee-pack.pdf", type="primary")
+            download(
+                "Download PDF", lambda: pdf_bytes(html()), "committee-pack.pdf", type="primary"
+            )
     with buttons:
-        download("Download HTML", lambda: html, "committee-pack.html", help="It works offline.")
-        download("Download Excel workbook", lambda: pack_workbook(material), "committee-pack.xlsx")
+        download("Download HTML", html, "committee-pack.html", help="It works offline.")
+        download(
+            "Download Excel workbook", lambda: pack_workbook(as_typed()), "committee-pack.xlsx"
+        )
         if st.button("Present", icon=":material/co_present:", help="The main charts, large."):
             st.switch_page("pages/portfolio/presentation.py")
 
-st.iframe(html.decode(), height=1100, alt="Preview of the pack")
+st.iframe(html().decode(), height=1100, alt="Preview of the pack")

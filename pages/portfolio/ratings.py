@@ -3,7 +3,7 @@
 import streamlit as st
 
 from core.charts.calibration import score_to_pd_chart
-from core.charts.ratings import distribution_chart
+from core.charts.ratings import distribution_and_rates_chart
 from core.formatting import counted, format_pd
 from core.portfolio.summary import CLASSES_DOWN, FINAL_CLASS
 from core.reports.formats import formats_of
@@ -18,10 +18,10 @@ from pages.widgets.second_file import second_file
 from pages.widgets.session import current_project
 from pages.widgets.state import require_book
 
+SCORE_HELP = "The model's raw output. Higher is riskier."
 COLUMN_HELP = {
     FINAL_CLASS: "The model's class, unless you have overridden it.",
     CLASSES_DOWN: "How far the model's class fell within a year. A negative number is an upgrade.",
-    "Score": "The model's raw output. Higher is riskier.",
     "Default": "1 if the firm defaulted within the horizon after this statement.",
     "In-sample": "Whether the model was fitted on this statement.",
 }
@@ -72,13 +72,13 @@ show_warnings([*model.warnings(), *summary.final.warnings()])
 
 left, right = st.columns(2)
 left.markdown("**Class distribution**")
-show_chart(distribution_chart(summary.distribution, 380), "distribution", left)
+show_chart(distribution_and_rates_chart(summary.distribution, 400), "distribution", left)
 right.markdown("**From score to PD**", help="The dots come from the statements of the fit.")
-show_chart(score_to_pd_chart(model).update_layout(height=380), "curve", right)
+show_chart(score_to_pd_chart(model), "curve", right)
 
-show_table(summary.distribution, "class-distribution", formats_of(summary.distribution))
 if outcomes := summary.outcome_sentence():
     st.caption(escape(outcomes))
+show_table(summary.distribution, "class-distribution", formats_of(summary.distribution))
 
 st.subheader("Firms", anchor=False)
 with st.container(horizontal=True):
@@ -101,7 +101,8 @@ choice = show_table(
     key=f"firms.{book.key}.{hash(found.index.to_numpy().tobytes())}",
     on_select="rerun",
     selection_mode="single-row",
-    column_config={name: st.column_config.Column(help=text) for name, text in COLUMN_HELP.items()},
+    column_config={name: st.column_config.Column(help=text) for name, text in COLUMN_HELP.items()}
+    | {"Score": st.column_config.NumberColumn(help=SCORE_HELP, format="%.3f")},
 )
 for row in choice.selection.rows:
     position = int(found.index[row])

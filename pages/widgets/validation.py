@@ -50,6 +50,9 @@ def chosen_study(book: Book, where: Any = None) -> Study:
 
     def pick(label: str, options: dict, key: str, default: Any, **extra: Any) -> Any:
         if where is not None and len(options) > 1:
+            st.session_state.pop(
+                key, None
+            )  # else another screen's widget starts on the first option
             return controls.select(label, options, key, default, where, **extra)
         return kept if (kept := project.recall(key)) in options else default
 
@@ -113,8 +116,9 @@ def show_lights(found: list[Finding], thresholds: bool = True) -> None:
     rows = {
         "Light": [_BADGES[finding.light] for finding in found],
         "Check": [f"**{finding.title.replace(' ', chr(160))}**" for finding in found],
-        "Finding": [escape(finding.sentence) for finding in found],
+        "Finding": [
+            escape(f.sentence) + f"  \n:gray[:small[{escape(f.threshold)}]]" * thresholds
+            for f in found
+        ],
     }
-    if thresholds:
-        rows["Threshold"] = [f":gray[:small[{escape(finding.threshold)}]]" for finding in found]
     st.table(rows, border="horizontal", hide_index=True)

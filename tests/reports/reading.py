@@ -5,6 +5,7 @@ import json
 from html.parser import HTMLParser
 
 import openpyxl
+from plotly.offline import get_plotlyjs
 
 from core import ModelSpec
 
@@ -17,7 +18,7 @@ class Page(HTMLParser):
     def __init__(self, content):
         super().__init__()
         self.texts, self.figures, self.elements = [], [], []
-        self.feed(content if isinstance(content, str) else content.decode())
+        self.feed(content.decode().replace(get_plotlyjs(), ""))
         self.text = " ".join(self.texts)
 
     def handle_starttag(self, tag, attributes):

@@ -47,7 +47,7 @@ def _ranking(v: Validation, t: Thresholds) -> Verdict:
     light = t["ar"].light(v.ar.value)
     how = {Light.GREEN: "well", Light.AMBER: "only moderately well"}.get(light, "poorly")
     return light, (
-        f"The model ranks firms by their risk {how}: AR {format_ar(v.ar.value)} "
+        f"The model ranks firms {how}: AR {format_ar(v.ar.value)} "
         f"(95% interval {format_ar(v.ar.low)} to {format_ar(v.ar.high)})."
     )
 
@@ -56,16 +56,14 @@ def _ranking_kept(v: Validation, t: Thresholds) -> Verdict:
     if reason := _too_few(v, t):
         return Light.GREY, reason
     light, before = t["ar_fall"].light(v.ar_fall_p), format_ar(v.development_ar)
+    before += f" in {v.development_periods}" if v.development_periods else " at development"
     if light in _ALARMS:
-        change = f"has fallen from {before} at development to {format_ar(v.ar.value)}"
-        return light, f"The AR {change}, by more than chance explains ({format_p(v.ar_fall_p)})."
+        return light, f"The AR has clearly fallen from its {before} ({format_p(v.ar_fall_p)})."
     if v.overlap > 0.5:
         return Light.GREY, "The training statements cannot show whether the AR has held."
     if v.ar.value >= v.development_ar:
-        return light, f"The AR is no lower than its {before} at development."
-    return light, (
-        f"The AR is below its {before} at development, but within chance ({format_p(v.ar_fall_p)})."
-    )
+        return light, f"The AR is no lower than its {before}."
+    return light, (f"The AR is below its {before}, but within chance ({format_p(v.ar_fall_p)}).")
 
 
 def _level(v: Validation, t: Thresholds) -> Verdict:
@@ -100,11 +98,14 @@ def _class_levels(v: Validation, t: Thresholds) -> Verdict:
     names = ("class " if len(high) == 1 else "classes ") + listed(list(high["Class"]), 4)
     p = min(high["Jeffreys p"].min() * tests, 1.0) if len(high) else 1.0
     if (light := t["pd_too_low"].light(p)) in _ALARMS:
-        return light, f"More firms defaulted than predicted in {names} ({format_p(p)})."
+        text = f"More firms defaulted than predicted in {names} ({format_p(p)})."
+        return light, text + " In-sample, defaults crowd into the worst classes." * (
+            v.overlap > 0.5
+        )
     if reason := _too_few(v, t):
         return Light.GREY, reason
     if len(high):
-        return light, f"Defaults run high in {names}, but among {tests} classes that can be chance."
+        return light, f"Defaults run high in {names}, but among {tests} classes this may be chance."
     if not (judged := own_lights.count(Light.GREEN)):
         return Light.GREY, "Each class has too few defaults to judge."
     thin = f"; {tests - judged} of {tests} have too few to judge" if tests > judged else ""

@@ -31,6 +31,7 @@ class Validation:
     ar: Estimate
     development_ar: float
     development_size: int
+    development_periods: str
     cap: tuple[NDArray, NDArray] | None
     classes: pd.DataFrame
     """Predicted and observed default rates, with the Jeffreys test."""
@@ -135,6 +136,7 @@ class Validator:
             ar=ar_estimate(y, scores),
             development_ar=book.model.development.ar.value,
             development_size=book.model.development.statements,
+            development_periods=book.model.development.periods,
             cap=cap_curve(y, scores) if 0 < y.sum() < len(y) else None,
             classes=_class_table(book.model.scale.classes, self._grades[judged], pds, y),
             class_counts=np.bincount(self._grades[rows], minlength=size),

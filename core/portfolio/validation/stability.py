@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from core.portfolio.validation.statistics import psi
 from core.rating.book import Book
 from core.rating.development import QUANTILE_LEVELS
+from core.rating.model import GROWTH_GROUP
 
 DECILES = 10
 
@@ -21,6 +22,7 @@ class BinnedVariable:
     """The training statements in each bin; the last bin holds the gaps."""
     bins: NDArray[np.int8]
     """The bin of each statement."""
+    is_growth: bool
 
 
 def binned_variables(book: Book) -> list[BinnedVariable]:
@@ -40,8 +42,8 @@ def binned_variables(book: Book) -> list[BinnedVariable]:
         with np.errstate(over="ignore"):
             bins = edges.astype(np.float32).searchsorted(values.astype(np.float32))
         bins = np.where(np.isnan(values), len(shares) - 1, bins).astype(np.int8)
-        expected = shares * record.statements
-        binned.append(BinnedVariable(variable.name, variable.title, expected, bins))
+        expected, is_growth = shares * record.statements, variable.group == GROWTH_GROUP
+        binned.append(BinnedVariable(variable.name, variable.title, expected, bins, is_growth))
     return binned
 
 
@@ -52,7 +54,9 @@ def variable_stability(variables: list[BinnedVariable], rows: NDArray[np.intp]) 
         expected = variable.expected
         actual = np.bincount(variable.bins[rows], minlength=len(expected))
         gaps = expected[-1] / expected.sum(), actual[-1] / len(rows) if len(rows) else np.nan
-        records.append((variable.title, psi(expected, actual), *gaps))
+        # The first training year has no growth, so later years have fewer gaps: that is no drift.
+        used = slice(-1 if variable.is_growth and gaps[1] < gaps[0] else None)
+        records.append((variable.title, psi(expected[used], actual[used]), *gaps))
     columns = ["Variable", "PSI", "Gaps at development", "Gaps now"]
     table = pd.DataFrame(records, [variable.name for variable in variables], columns)
     return table.sort_values("PSI", ascending=False, kind="stable")

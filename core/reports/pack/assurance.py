@@ -1,5 +1,7 @@
 """The sections on how far the model can be trusted: validation, limits and the audit trail."""
 
+import plotly.graph_objects as go
+
 from core.charts import validation as charts
 from core.charts.migration import migration_chart
 from core.charts.theme import model_colour
@@ -36,13 +38,15 @@ def validation(material: Material) -> list[Block]:
     ]
     if v.cap is not None:
         cap = charts.validation_cap_chart(v, model.label, model_colour(model.spec.model))
-        pair = {"Ranking: the CAP curve": cap, "PDs and defaults": charts.class_rates_chart(v)}
+        rates = _narrow(charts.class_rates_chart(v))
+        pair = {"Ranking: the CAP curve": cap, "PDs and defaults": rates}
         blocks.append(Row([Chart(f, v.marked(title), height=300) for title, f in pair.items()]))
     if v.judged:
         table = class_table(v, t).drop(columns="Sample", errors="ignore")
         blocks.append(Table(table, v.marked("The test of each class"), JEFFREYS))
     if v.rated and not v.is_training_data:
-        shares = Chart(charts.class_shares_chart(v), v.marked("Class distribution"), height=280)
+        bars = _narrow(charts.class_shares_chart(v))
+        shares = Chart(bars, v.marked("Class distribution"), height=280)
         psi = charts.variable_psi_chart(v, t["psi"])
         blocks.append(Row([shares, Chart(psi, v.marked("Least stable variables"), PSI, 280)]))
     if (moves := v.migration) is not None:
@@ -56,6 +60,11 @@ def validation(material: Material) -> list[Block]:
     for split, parts in list(study.parts.items())[:MOST_SPLITS]:
         blocks += _parts(material, split, parts)
     return blocks
+
+
+def _narrow(figure: go.Figure) -> go.Figure:
+    """On half a page the class names must tilt, and then need no line breaks."""
+    return figure.update_xaxes(ticktext=figure.layout.xaxis.tickvals, tickangle=-45)
 
 
 def _parts(material: Material, split: str, parts: dict[str, Validation]) -> list[Block]:

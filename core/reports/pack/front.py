@@ -19,7 +19,7 @@ def front_page(material: Material) -> list[Block]:
     found = [f for f in material.findings if v.judged or f.key not in NEED_OUTCOMES]
     basis = " ".join([material.study.basis, *material.study.cautions])
     if any("(p " in finding.sentence for finding in found):
-        basis += " The smaller p is, the less chance explains a finding."
+        basis += " A small p means that chance is an unlikely cause."
     blocks: list[Block] = [
         Text(portfolio_sentences(summary), "lead"),
         Tiles(key_figures(summary)),
@@ -35,12 +35,13 @@ def front_page(material: Material) -> list[Block]:
 
 
 def key_figures(summary: Summary) -> dict[str, str]:
-    record = summary.book.model.development
+    model = summary.book.model
+    record = model.development
     return {
         f"{summary.count_column} rated": f"{summary.rated:,}",
         "Average PD": format_pd(summary.average_pd),
         "Out-of-sample AR": format_ar(record.ar.value),
-        "AR of Logit": format_ar(record.logit_ar.value),
+        **({"AR of Logit": format_ar(record.logit_ar.value)} if against_logit(model) else {}),
         "Override rate": format_pd(summary.override_rate),
     }
 
@@ -55,7 +56,7 @@ def portfolio_sentences(summary: Summary) -> str:
     text = (
         f"The {counted(summary.rated, 'rated ' + noun)} {'has' if summary.rated == 1 else 'have'} "
         f"an average probability of default (PD) of {format_pd(summary.average_pd)} within "
-        f"{counted(summary.book.model.horizon_months, 'month')}, which means {defaults}. "
+        f"{counted(summary.book.model.horizon_months, 'month')}, so {defaults} can be expected. "
         f"The median class is {summary.median_class}."
     )
     if summary.exposure_weighted_pd > 0:
@@ -74,7 +75,7 @@ def against_logit(model: RatingModel) -> str:
     clear = gain.low > 0 or gain.high < 0
     return (
         f"That is {points} the usual scorecard (Logit); "
-        f"the gap {'is more than chance explains' if clear else 'may be chance'}."
+        f"the gap {'is too wide to be chance' if clear else 'may be chance'}."
     )
 
 

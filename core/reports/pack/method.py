@@ -1,5 +1,7 @@
 """The sections on how the model was made."""
 
+from dataclasses import replace
+
 import pandas as pd
 
 from core.charts.calibration import score_to_pd_chart
@@ -10,7 +12,7 @@ from core.charts.maps import map_chart
 from core.charts.theme import model_colour
 from core.charts.tuning import tuning_curve, tuning_heatmap
 from core.errors import FitError
-from core.formatting import counted, format_ar, format_pd, listed
+from core.formatting import counted, format_ar, format_pd, format_setting, listed
 from core.metrics.discrimination import cap_curve
 from core.rating.fitting import training_sample
 from core.rating.model import RatingModel
@@ -18,10 +20,13 @@ from core.reports.audit import scale_table
 from core.reports.document import Block, Chart, Row, Table, Text
 from core.reports.pack.front import against_logit
 from core.reports.pack.material import Material
+from core.resampling.evaluation import Sample
+from core.resampling.splits import bootstrap_splits
 from core.scorers.base import Scorer
 from core.scorers.registry import make_scorer
 from core.scorers.svm import SVM
-from core.scorers.svm.settings import SVMSettings
+from core.scorers.svm.settings import SVMSettings, effective_size
+from core.scorers.svm.tuning import CAPACITY_GROWTH
 from core.statements import Statements
 from core.studies.comparison import compare_with
 from core.studies.curves import Curves, ratio_curves
@@ -29,7 +34,7 @@ from core.studies.maps.planes import ratio_plane, telling_pair
 from core.studies.maps.surfaces import PDMap, fit_surface, map_svm, model_slice
 from core.studies.tuning import tuning_result
 
-RESAMPLES = 20
+RESAMPLES, TUNING_RESAMPLES = 20, 12
 CURVES = 9
 _CALIBRATIONS = {
     "local-logistic": "a smooth rising curve, fitted to the scores of firms that the model had "
@@ -102,20 +107,30 @@ def tuning(material: Material) -> list[Block]:
     if material.training is None:
         return [*blocks, Text("The tuning charts need the training data, which was not at hand.")]
     sample = training_sample(material.training, model.variables)
-    result = tuning_result(sample, SVMSettings(**svm.settings_), RESAMPLES)
+    settings, scaled = SVMSettings(**svm.settings_), ""
+    if svm.c is None:
+        settings = replace(settings, c=_resample_capacity(settings.c, sample))
+        scaled = f" On samples so small, its c corresponds to {format_setting(settings.c)}."
+    result = tuning_result(sample, settings, TUNING_RESAMPLES)
     curves = {axis: tuning_curve(result, axis, 250) for axis in "rc"}
     for figure in curves.values():
         figure.update_traces(name="This model", selector={"name": "Your setting"})
     note = (
-        f"Medians of {RESAMPLES} resamples, judged on unseen firms; the ring marks this "
-        "model. Resamples are small, so their best c tends to lie below the best for all the data, "
-        "and their ARs differ from that on page one."
+        f"Medians of {TUNING_RESAMPLES} small resamples, judged on unseen firms, so the ARs differ "
+        f"from that on page one. The ring marks this model.{scaled}"
     )
     return [
         *blocks,
         Row([Chart(figure, f"AR against {axis}") for axis, figure in curves.items()]),
         Chart(tuning_heatmap(result, 270), "AR in percent over r and c", note),
     ]
+
+
+def _resample_capacity(c: float, sample: Sample) -> float:
+    """The search scales its c up to all the data; this scales it back to one resample."""
+    (split,) = bootstrap_splits(sample.y, sample.firms, 1)
+    growth = (effective_size(sample.y) / effective_size(sample.y[split.train])) ** CAPACITY_GROWTH
+    return float(f"{c / growth:.2g}")
 
 
 def _origin(model: RatingModel) -> str:

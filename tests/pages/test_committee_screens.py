@@ -1,0 +1,82 @@
+import pytest
+
+from core import fit_model, read_statements
+from core.statements import demo_table
+from pages.widgets import display
+from tests.reports.reading import QUICK, Page, records, workbook_of
+
+SHORT_PACK = {"pack.sections": ["ratings", "validation"]}
+
+
+@pytest.fixture(scope="module")
+def model(demo):
+    return fit_model(demo, QUICK)
+
+
+@pytest.fixture
+def downloads(monkeypatch):
+    """What each download button would give, by its file's name."""
+    offered = {}
+    monkeypatch.setattr(
+        display.st, "download_button", lambda _, data, name, **__: offered.update({name: data})
+    )
+    return offered
+
+
+def said(app):
+    texts = [element.value for element in (*app.markdown, *app.caption, *app.header)]
+    return " ".join(texts).replace("\\", "")
+
+
+def test_screen_workbook_and_pack_give_the_same_figures(open_screen, demo, model, downloads):
+    app = open_screen("portfolio/ratings", demo, model, settings=SHORT_PACK)
+    ratings, on_screen = said(app), app.dataframe[0].value
+    validation = app.switch_page("pages/portfolio/validation.py").run().table[0].value
+    assert not app.switch_page("pages/portfolio/pack.py").run().exception
+    page = Page(downloads["committee-pack.html"]())
+    workbook = workbook_of(downloads["committee-pack.xlsx"]())
+    summary = dict(workbook["Summary"].values)
+
+    average = model.rate(demo)["pd"][demo.rows["year"] == 2023].mean()
+    assert summary["Average PD"] == pytest.approx(average)
+    assert page.after("Average PD") == f"{average:.2%}"
+    assert f"average PD of {average:.2%}" in ratings
+    counts = [row["Firms"] for row in records(workbook["Class distribution"])]
+    assert counts == list(on_screen["Firms"]) == page.figures[0]["data"][0]["y"]
+    ar = f"AR {summary['Validation AR']:.1%}"
+    assert ar in validation["Finding"].iloc[0]
+    assert ar in page.after("Ranking")
+    assert "built afresh" in summary["Validation"]
+
+
+def test_a_second_file_without_labels_is_rated(open_screen, demo, model, downloads):
+    second = read_statements(demo_table(50, 9).drop(columns=["Default", "Year"]))
+    app = open_screen("portfolio/ratings", demo, model, second)
+    assert "Defaults" not in app.dataframe[0].value
+    assert downloads["ratings.csv"]().count(b"\n") == second.rows["id"].nunique() + 1
+    for screen in ("validation", "presentation"):
+        assert not app.switch_page(f"pages/portfolio/{screen}.py").run().exception
+        assert "No outcomes are known" in said(app)
+
+
+def test_search_and_scope(open_screen, demo, model):
+    app = open_screen("portfolio/ratings", demo, model)
+    next(box for box in app.selectbox if box.label == "Portfolio").set_value("all").run()
+    assert "4,000 statements" in said(app)
+    app.text_input("ratings.search").set_value("synth-000007").run()
+    assert len(app.dataframe[1].value) == (demo.rows["id"] == "SYNTH-000007").sum()
+
+
+def test_thresholds_move_the_lights_and_crossed_ones_are_refused(open_screen, demo, model):
+    app = open_screen("portfolio/validation", demo, model)
+    app.number_input("validation.ar.amber").set_value(0.99).run()
+    app.number_input("validation.ar.red").set_value(0.98).run()
+    assert "Red" in app.table[0].value["Light"].iloc[0]
+    app.number_input("validation.ar.red").set_value(1.0).run()
+    assert "red before amber" in app.error[0].value
+
+
+def test_the_presentation_has_charts_and_no_controls(open_screen, demo, model):
+    app = open_screen("portfolio/presentation", demo, model)
+    assert len(app.get("plotly_chart")) == 6
+    assert not [*app.main.selectbox, *app.main.button, *app.main.toggle]
