@@ -101,7 +101,7 @@ class LikelihoodScorer(LinearScorer):
         self.unbounded_ = list(self.faults_["separating"])
         if not self.unbounded_:
             best = minimise(problem, loss, 0.0, start)
-            if np.abs(problem.design @ best.drift).max() < 0.01:
+            if not best.is_running_off(problem):
                 self._keep(best.point, mean, to_white, np.linalg.pinv(best.hessian, hermitian=True))
                 return
             self.unbounded_ = self._leading(to_white @ best.drift[1:])

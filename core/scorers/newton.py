@@ -82,6 +82,14 @@ class Optimum(NamedTuple):
     drift: Floats
     """The step that would come next. It is tiny, unless the optimum lies at infinity."""
 
+    def is_running_off(self, problem: Problem) -> bool:
+        """Whether scores still move though the loss has stopped falling, as under separation.
+
+        Outliers far on the right side are left out: the tiniest step moves those.
+        """
+        margin, change = (problem.design @ np.column_stack([self.point, self.drift])).T
+        return bool(np.abs(change[margin < 100]).max(initial=0) > 0.01)
+
 
 def _expansion(
     problem: Problem, loss: Loss, penalty: Floats, point: Floats

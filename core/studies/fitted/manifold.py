@@ -84,7 +84,8 @@ def _levels(scores: Floats, y: NDArray, rate: float) -> pd.DataFrame:
     for flag, name in enumerate(CLASSES):
         table[f"{name}, Gaussian fit"] = fits.shares(table["From"], table["To"], flag)
     table["Density PD"] = fits.pd((table["From"] + table["To"]) / 2, rate)
-    table["Expected defaults"] = len(y) * rate * table["Defaulted, Gaussian fit"]
+    edges = np.concatenate([[-np.inf], table["To"][:-1], [np.inf]])
+    table["Expected defaults"] = len(y) * rate * fits.shares(edges[:-1], edges[1:], 1)
     return table
 
 
