@@ -4,7 +4,7 @@ from pathlib import Path
 
 import streamlit as st
 
-from pages.widgets.frame import run_screen
+from pages.widgets.frame import mend_first_deep_link, run_screen
 from pages.widgets.gate import admitted
 
 ROOT = Path(__file__).parent
@@ -40,6 +40,7 @@ SCREENS = {
 
 st.set_page_config("Obligor", str(ROOT / "assets/icon.svg"), layout="wide")
 st.logo(str(ROOT / "assets/logo.svg"), icon_image=str(ROOT / "assets/icon.svg"), size="large")
+mend_first_deep_link()
 is_admitted = admitted()
 page = st.navigation(
     {

@@ -3,8 +3,10 @@
 import threading
 import time
 from typing import Any
+from urllib.parse import urlsplit
 
 import streamlit as st
+from streamlit.runtime.pages_manager import PagesManager
 
 from core.storage.project import Project
 from pages.widgets import status, warm_up
@@ -41,6 +43,12 @@ def _watch_fit() -> None:
     """Redraw the screen when a fit that was left behind has ended."""
     if not status.is_fitting(current_project()):
         st.rerun()
+
+
+def mend_first_deep_link() -> None:
+    """Under `streamlit run`, a deep link gets 'Page not found' until navigation has run once."""
+    if PagesManager.uses_pages_directory and urlsplit(st.context.url or "").path.strip("/"):
+        st.html("<script>location.reload()</script>", unsafe_allow_javascript=True)
 
 
 def run_screen(page: Any) -> None:

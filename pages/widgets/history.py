@@ -22,7 +22,6 @@ def _table(history: dict[str, ModelEntry], current: str | None) -> pd.DataFrame:
             "Data": entry.data_name,
             "Data hash": entry.data_digest[:12],
             "Variables": len(entry.variables),
-            "Scale": entry.scale,
             "Settings": entry.settings,
         }
         for number, (key, entry) in enumerate(history.items(), 1)
@@ -87,7 +86,8 @@ def show_history(project: Project) -> None:
     if chosen:
         entry = history[chosen]
         details = (
-            f"AR {format_ar(entry.ar)}, from {entry.basis}. Settings: {entry.settings}. "
+            f"AR {format_ar(entry.ar)}, from {entry.basis}. Scale: {entry.scale}. "
+            f"Settings: {entry.settings}. "
             f"Variables: {', '.join(entry.variables)}."
         )
         st.caption(escape(details))
