@@ -2,6 +2,7 @@
 
 import datetime as dt
 import decimal
+import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import zip_longest
@@ -33,6 +34,13 @@ def trimmed(text: pa.Array | pa.ChunkedArray) -> pa.Array | pa.ChunkedArray:
     return pc.if_else(empty, _NO_TEXT, text) if pc.any(empty).as_py() else text
 
 
+def _composed(text: pa.Array | pa.ChunkedArray) -> pa.Array | pa.ChunkedArray:
+    """Accents joined to their letters, where macOS has stored them apart."""
+    if not pc.any(pc.match_substring_regex(text, "[\u0300-\u036f]")).as_py():
+        return text
+    return pa.array([t and unicodedata.normalize("NFC", t) for t in text.to_pylist()], pa.string())
+
+
 def cell_text(cell: Cell) -> str:
     if isinstance(cell, float):
         return str(int(cell)) if cell.is_integer() and abs(cell) < 1e18 else repr(cell)
@@ -46,7 +54,7 @@ def _cell(value: Any) -> Cell:
         return None
     if isinstance(value, bool | np.bool_):
         return "TRUE" if value else "FALSE"
-    if isinstance(value, int | np.integer) and abs(value) > _EXACT:
+    if isinstance(value, int | np.integer) and abs(int(value)) > _EXACT:
         return str(value)
     if isinstance(value, float | int | np.number | decimal.Decimal):
         return None if value != value else float(value)
@@ -157,6 +165,8 @@ class Column:
             words = pa.array([cell_text(value) for value in values.tolist()], pa.string())
             stored = words.take(pa.array(codes, mask=codes < 0))
             text = stored if text is None else pc.coalesce(text, stored)
+        if not pc.all(pc.string_is_ascii(text), min_count=0).as_py():
+            text = _composed(text)
         return pd.Series(pd.array(text, dtype="str"))
 
 

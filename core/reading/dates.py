@@ -33,7 +33,8 @@ _EXCEL_EPOCH = dt.date(1899, 12, 30)
 _TIME = re.compile(r"[t :]\d{1,2}:\d\d(:\d\d(\.\d+)?)? ?([ap]m)? ?(z|utc|[+-]\d\d:?\d\d)?$")
 _LEAD = re.compile(r"^(as (at|of)|(fiscal |financial )?year( end(ed|ing))?|geschäftsjahr|per|zum) ")
 _THREE_PARTS = re.compile(r"(\d{1,2})([./ -]) ?(\d{1,2})\2 ?(\d{4}|\d\d)")
-_AMOUNT = re.compile(r"-.*|\d{1,3}|\d{5,6}([.,]\d+)?|\d[,. ']\d{3}.*|\d+[.,]\d+")
+_AMOUNT = re.compile(r"-.*|\d{1,3}|\d{5,6}([.,]\d+)?|\d\d?[,. ']\d{3}(\D.*)?|\d+[.,]\d+")
+_GROUPED = re.compile(r"\d\d([,. '])\d{3}(\1\d{3})?")
 _TWO_YEARS = re.compile(r"(?:fy|gj)? ?(\d{4}) ?[/-] ?(\d{4}|\d\d)")
 
 
@@ -102,6 +103,8 @@ _FORMS: list[tuple[re.Pattern[str], Callable[..., Period]]] = [
 
 def _normal(text: str) -> str:
     text = " ".join(unicodedata.normalize("NFKC", text).lower().split())
+    if _GROUPED.fullmatch(text):  # A column format has put separators into 20211231.
+        return re.sub(r"\D", "", text)
     return _TIME.sub("", _LEAD.sub("", text.lstrip("'")))
 
 

@@ -28,7 +28,7 @@ def _line_count(content: bytes) -> int:
     end = ord("\n") if b"\n" in content[:_SAMPLE_BYTES] else ord("\r")
     data = np.frombuffer(content, np.uint8)
     return sum(
-        np.count_nonzero(data[at : at + _BLOCK] == end) for at in range(0, len(data), _BLOCK)
+        int(np.count_nonzero(data[at : at + _BLOCK] == end)) for at in range(0, len(data), _BLOCK)
     )
 
 
@@ -48,6 +48,9 @@ def _shape(rows: list[list[str]]) -> tuple[int, int]:
 
 def _separator(sample: str) -> str:
     """Commas also occur within numbers, so another separator wins unless it plainly fits worse."""
+    first, *rest = sample[:2000].splitlines()[:50]
+    if rest and "," not in first and all(re.fullmatch(r"(-?\d+(,\d*)?)?", line) for line in rest):
+        return ";"  # One column, with decimal commas.
     rows = {mark: _rows(sample, mark) for mark in "\t;|,"}
     shapes = {mark: _shape(split) for mark, split in rows.items()}
     reach = {mark: sum(len(row) > 1 for row in split) for mark, split in rows.items()}

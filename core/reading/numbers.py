@@ -165,7 +165,7 @@ def _own_mark(column: Column) -> tuple[str | None, str | None]:
     """The decimal mark that a column proves, or else one of its cells that can be read two ways."""
     if column.text is None:
         return None, None
-    sample = column.sample().text
+    sample: pa.Array = column.sample().text
     if _PLAIN_DECIMAL.search("\n".join(filter(None, sample[:60].to_pylist()))) and not (
         pc.any(pc.match_substring(sample, ",")).as_py()
     ):

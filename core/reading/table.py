@@ -1,5 +1,6 @@
 """Finding the table in a grid: below the titles, under one header row, several or none."""
 
+import unicodedata
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from statistics import median
@@ -64,7 +65,7 @@ def distinct_headers(headers: Sequence[str]) -> list[str]:
     """Headers on one line each, with a name for blank ones and a number on repeated ones."""
     taken: dict[str, None] = {}
     for position, header in enumerate(headers, 1):
-        stem = name = " ".join(header.split()) or f"Column {position}"
+        stem = name = " ".join(unicodedata.normalize("NFC", header).split()) or f"Column {position}"
         copy = 1
         while name in taken:
             copy += 1
@@ -88,7 +89,7 @@ class _Row:
     @property
     def is_units(self) -> bool:
         units = sum(is_unit(self.texts[i]) for i in self.words)
-        amounts = [i for i in self.values if not is_unit(self.texts[i])]
+        amounts = [i for i in self.values if self.texts[i].strip("'’$€£ ") != "000"]
         return not amounts and units > len(self.words) / 2 and self.known < len(self.words) / 2
 
     @property
@@ -113,6 +114,7 @@ def _header_row(rows: list[_Row]) -> int | None:
     # Export details above the header can pass for data, so known names count anywhere.
     above = [i for i in named if i < first] or named[:1]
     above = above or [i for i in wide if i < first and not rows[i].is_units]
+    above = above or [i for i in wide if i < first and rows[i].words]
     if not data and not named:
         above = above[:1]
     return max(above, key=lambda i: (rows[i].known, rows[i].distinct), default=None)

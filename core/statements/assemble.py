@@ -73,6 +73,7 @@ def _rows(frame: pd.DataFrame, notes: Notes) -> pd.DataFrame:
         copy=False,
     )
     rows["year"] = rows["date"].dt.year.astype(np.float64)
+    rows["undated"] = frame.get("undated", 0.0) == 1
     if "defaulted" in frame:
         rows["defaulted"] = frame["defaulted"].groupby(firm).transform("min")
     return rows

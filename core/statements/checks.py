@@ -8,7 +8,7 @@ import pandas as pd
 from core.formatting import counted, listed
 from core.progress import Progress, silent
 from core.statements import column_checks, row_checks
-from core.statements.findings import PLACE_COLUMNS, SEVERITIES, Finding, places
+from core.statements.findings import PLACE_COLUMNS, SEVERITIES, Finding, Topic, places
 from core.statements.statements import Statements
 from core.statements.windows import NO_LABEL
 
@@ -38,16 +38,25 @@ class DataCheck:
     def rows_in(self) -> int:
         return self.used + len(self.set_aside)
 
-    def count(self, severity: str) -> int:
-        return sum(finding.severity == severity for finding in self.findings)
+    @property
+    def topics(self) -> list[Topic]:
+        kinds = dict.fromkeys((finding.severity, finding.check) for finding in self.findings)
+        return [
+            Topic(*kind, tuple(f for f in self.findings if (f.severity, f.check) == kind))
+            for kind in kinds
+        ]
+
+    @property
+    def problems(self) -> list[str]:
+        return [topic.check.lower() for topic in self.topics if topic.severity == "Problem"]
 
     @property
     def verdict(self) -> str:
-        counts = [counted(n, word.lower()) for word in SEVERITIES if (n := self.count(word))]
-        if not self.count("Problem"):
-            rest = f", and has {listed(counts)}" if counts else ""
-            return f"The data check finds no problem{rest}."
-        return f"The data check finds {listed(counts)}."
+        if self.problems:
+            return f"The data check finds {listed(self.problems, 3)}."
+        cautions = [topic.check.lower() for topic in self.topics if topic.severity == "Caution"]
+        rest = f", but look at the {listed(cautions, 2)}" if cautions else ""
+        return f"The data check finds nothing wrong{rest}."
 
     @property
     def tally(self) -> str:
@@ -59,16 +68,6 @@ class DataCheck:
     @property
     def reasons(self) -> pd.DataFrame:
         return self.set_aside["Reason"].value_counts().rename("Rows").reset_index()
-
-    @property
-    def table(self) -> pd.DataFrame:
-        """One line per finding."""
-        lines = [
-            (f.severity, f.check, f.column, f.text, f.count or np.nan, f.where)
-            for f in self.findings
-        ]
-        headers = ["Severity", "Check", "Column", "Finding", "Rows", "Where"]
-        return pd.DataFrame(lines, columns=headers).astype({"Rows": "Int64"})
 
     @property
     def details(self) -> pd.DataFrame:
@@ -87,7 +86,7 @@ class DataCheck:
 
 def check_statements(statements: Statements, progress: Progress = silent) -> DataCheck:
     record = statements.record
-    findings = [Finding("Problem", "Reading", "", warning) for warning in record.warnings]
+    findings = [Finding("Problem", "Doubts in reading", "", warning) for warning in record.warnings]
     for done, check in enumerate(_CHECKS):
         progress(done / len(_CHECKS), "Checking the data")
         findings += check(statements)

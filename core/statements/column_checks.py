@@ -16,7 +16,7 @@ _ORDER_PREDICTS, _TOO_GOOD = 0.6, 0.97
 
 
 def leaks(statements: Statements) -> Iterator[Finding]:
-    check, labels = "Likely leak", statements.defaults
+    check, labels = "Likely leaks", statements.defaults
     for name in statements.record.leaks:
         text = f"{statements.barred[name]} Models leave it out unless you choose it."
         yield Finding("Problem", check, name, text)
@@ -48,8 +48,8 @@ def unusable(statements: Statements) -> Iterator[Finding]:
     for name, reason in statements.barred.items():
         if name not in statements.record.leaks and len(statements) > 1:
             values = statements.variables[name]
-            kind = {0: "Empty column", 1: "Constant column"}.get(
-                values.nunique(), "Repeated column"
+            kind = {0: "Empty columns", 1: "Constant columns"}.get(
+                values.nunique(), "Repeated columns"
             )
             yield Finding("Note", kind, name, f"{reason} Models leave it out.")
 
@@ -61,7 +61,7 @@ def sparse(statements: Statements) -> Iterator[Finding]:
         usual = 0.5 if statements.descriptions[name].group == "Dynamics" else _SPARSE
         if usual < gaps.mean() < 1:
             text = f"It is missing in {gaps.mean():.0%} of the statements."
-            yield from in_rows(statements, gaps, None, "Note", "Sparse column", name, text)
+            yield from in_rows(statements, gaps, None, "Note", "Sparse columns", name, text)
 
 
 def collinear(statements: Statements) -> Iterator[Finding]:

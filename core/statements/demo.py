@@ -77,11 +77,11 @@ def _simulate(rng: np.random.Generator, firms: int) -> dict[str, NDArray]:
         cash = 0.6 * thrift + 0.35 * health + 0.6 * noise[2]
         arrears = -0.3 * health - 0.3 * thrift + 0.8 * noise[3]
         risk = (
-            -6.33
+            -6.4
             - 0.75 * np.tanh((earnings - 0.05) / 0.07)
             - 0.3 * health
             + 4.4 * np.maximum(leverage - 0.55, 0)
-            + 7.0 * np.maximum(0.42 - leverage, 0)
+            + 10.0 * np.maximum(0.42 - leverage, 0)
             + 2.3 * np.tanh((np.abs(growth - 0.04) / 0.28) ** 2)
             + 0.7 * (leverage > 0.75) * (cash < -0.3)
             - 0.45 * cash

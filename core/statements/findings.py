@@ -28,22 +28,44 @@ class Finding:
     """The first `LISTED_ROWS` of them."""
 
     @property
-    def title(self) -> str:
-        """`Impossible sign: Sales, 12 rows`."""
-        subject = f"{self.check}: {self.column}" if self.column else self.check
-        return f"{subject}, {counted(self.count, 'row')}" if self.count else subject
-
-    @property
-    def listing(self) -> pd.DataFrame:
-        """`places` without the columns that are blank."""
-        return self.places.loc[:, (self.places != "").any()]
-
-    @property
     def where(self) -> str:
         """`12, 40 and 3 more`."""
         rows = [str(row) for row in self.places["Row"].head(5)]
         rest = self.count - len(rows)
         return listed([*rows, f"{rest:,} more"] if rest > 0 else rows)
+
+
+@dataclass(frozen=True, eq=False)
+class Topic:
+    """The findings of one check, over all columns."""
+
+    severity: Severity
+    check: str
+    findings: tuple[Finding, ...]
+
+    @property
+    def subject(self) -> str:
+        """`12 cases in Sales and Cash`."""
+        columns = listed(list(dict.fromkeys(f.column for f in self.findings if f.column)), 3)
+        count = sum(finding.count for finding in self.findings)
+        cases = counted(count, "case") if count else ""
+        return " in ".join(filter(None, [cases, columns])) or counted(len(self.findings), "doubt")
+
+    @property
+    def explanations(self) -> dict[str, list[str]]:
+        """Each distinct sentence, with the columns that it is about."""
+        columns: dict[str, list[str]] = {}
+        for finding in self.findings:
+            columns.setdefault(finding.text, []).extend(filter(None, [finding.column]))
+        return columns
+
+    @property
+    def listing(self) -> pd.DataFrame:
+        """The rows concerned, without the columns of the listing that are blank."""
+        parts = [f.places.assign(Column=f.column) for f in self.findings if f.count]
+        table = pd.concat(parts, ignore_index=True) if parts else pd.DataFrame()
+        headers = ["Source", "Row", "Firm", "Period", "Column", "Value"]
+        return table[[name for name in headers if name in table and (table[name] != "").any()]]
 
 
 def places(statements: Statements, positions: NDArray[np.intp]) -> pd.DataFrame:

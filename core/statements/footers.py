@@ -2,18 +2,20 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pyarrow.compute as pc
 
-from core.reading.cells import Cell, Column, Positions, blank_rows, cell_text, mask
+from core.reading.cells import Column, Positions, blank_rows, cell_text, mask
 from core.reading.dates import is_period, parse_period
 from core.reading.numbers import MISSING, looks_numeric, parse_numbers
 from core.reading.table import Table
-from core.statements.items import ITEMS
+from core.statements.label_values import meaning
 from core.statements.notes import Notes
-from core.statements.ratios import RATIOS
 from core.statements.record import ColumnUse, SkippedLine
+from core.statements.vocabulary import is_figure
 
 _WORDS = (
     r"(?:grand |sub ?-?)?totals?|sum|(?:gesamt|zwischen)?summe|gesamt(?:ergebnis)?|insgesamt|"
@@ -25,33 +27,38 @@ _NOTE = re.compile(
     r"(?i)[#*©`(]|(source|note|quelle|stand|hinweis|export|generated|created|end of|page)\b|"
     r"数据来源|来源|注|.*:|(\S+\s+){5}|\d+ (rows?|records?)\b"
 )
+_KEYS = ("id", "name", "period", "default", "default_date")
 _TAIL = 12
 
 
-def _suspects(
-    table: Table, keys: Sequence[Column], period: Sequence[Column], figures: Sequence[Column]
-) -> Positions:
+def _suspects(table: Table, keys: dict[str, Column], figures: Sequence[Column]) -> Positions:
     """The rows worth a closer look, found without reading every cell in Python."""
     suspect = np.zeros(len(table), bool)
-    suspect[-_TAIL:] = True
-    suspect[blank_rows(figures, len(table))] = True
-    for column in dict.fromkeys([*keys, table.columns[0]]):
+    suspect[:2] = suspect[-_TAIL:] = True
+    if figures:
+        suspect[blank_rows(figures, len(table))] = True
+    for column in {table.columns[0], *(keys[role] for role in ("id", "period") if role in keys)}:
         if column.text is not None:
-            texts = column.text
-            suspect |= mask(pc.match_substring_regex(texts, rf"(?i)^ *(?:{_WORDS})"))
-            suspect |= mask(pc.equal(texts, column.header))
-    for column in period:
-        suspect |= ~column.filled()
+            suspect |= mask(pc.match_substring_regex(column.text, rf"(?i)^ *(?:{_WORDS})"))
+            suspect |= mask(pc.equal(column.text, column.header))
+    if "period" in keys:
+        suspect |= ~keys["period"].filled()
     return np.flatnonzero(suspect)
 
 
-def _sums_the_rest(row: int, figures: Sequence[Column]) -> bool:
-    """Whether the row holds the sum of the rows just above it, or of all of them."""
+def _sums_the_rest(
+    row: int, figures: Sequence[Column], period: Column | None = None, whole: bool = False
+) -> bool:
+    """Whether the row holds the sum of the rows above it: some or all, or those of its period."""
+    same: Any = slice(None)
+    if period is not None:
+        periods = period.take(slice(row + 1)).strings()
+        same = (periods == periods.iloc[-1]).to_numpy()
 
     def matches(column: Column) -> bool:
         for mark in ".,":
-            values = parse_numbers(column.take(slice(row + 1)), mark).values
-            sums = np.nancumsum(values[-2::-1])[1:]
+            values = parse_numbers(column.take(slice(row + 1)), mark).values[same]
+            sums = np.nancumsum(values[-2::-1])[-1 if whole else 1 :]
             if values[-1] and np.isclose(sums, values[-1], rtol=1e-5, atol=0).any():
                 return True
         return False
@@ -60,70 +67,81 @@ def _sums_the_rest(row: int, figures: Sequence[Column]) -> bool:
     return row > 1 and len(filled) > 1 and all(map(matches, filled))
 
 
-def _is_value(cell: Cell) -> bool:
-    return looks_numeric(cell) or cell_text(cell).lower() in MISSING - {""}
+@dataclass(frozen=True)
+class _Line:
+    """A suspect row: its cells as text, and those under the id, name, period and label."""
+
+    texts: list[str]
+    key: dict[str, str]
+    has_figures: bool
+    has_marks: bool
+    """Whether it says "n.a." or the like where figures belong."""
+
+    @property
+    def dated(self) -> bool:
+        period = self.key.get("period", "")
+        return bool(parse_period(period)) or is_period(period)
 
 
 def drop_footers(table: Table, uses: Sequence[ColumnUse], notes: Notes) -> Table:
     """The table's statements. The other rows are noted with their reasons."""
     roles = [use.role for use in uses]
-    at = {role: roles.index(role) for role in ("id", "name", "period", "default") if role in roles}
-    numeric = [i for i, r in enumerate(roles) if r in ITEMS or r in RATIOS or r == "predictor"]
+    at = {role: roles.index(role) for role in _KEYS if role in roles}
+    at = {role: index for role, index in at.items() if not table.columns[index].is_empty()}
+    numeric = [i for i, r in enumerate(roles) if is_figure(r) or r == "predictor"]
     figures = [table.columns[index] for index in numeric]
-    outcomes = [
-        c for c, role in zip(table.columns, roles, strict=True) if role.startswith("default")
-    ]
     keys = {role: table.columns[index] for role, index in at.items()}
-    periods = [keys["period"]] if "period" in keys and not keys["period"].is_empty() else []
-    if not periods:
-        at.pop("period", None)
-    suspects = _suspects(
-        table, [keys[r] for r in ("id", "period") if r in keys], periods, figures or outcomes
-    )
+    suspects = _suspects(table, keys, figures)
     cells = zip(*(column.take(suspects).cells() for column in table.columns), strict=True)
     dropped: dict[int, str] = {}
     for row, values in zip(suspects.tolist(), cells, strict=True):
         texts = [cell_text(cell) for cell in values]
-        key = {role: texts[index] for role, index in at.items()}
-        period = key.get("period", "")
-        dated = bool(parse_period(period)) or is_period(period)
-        words = [text for text in texts if text and not looks_numeric(text)]
+        line = _Line(
+            texts,
+            {role: texts[index].strip("-:") for role, index in at.items()},
+            any(looks_numeric(values[index]) for index in numeric),
+            any(texts[index] and texts[index].lower() in MISSING for index in numeric),
+        )
+        apart = row > 0 and (table.lines[row] - table.lines[row - 1] > 1 or row - 1 in dropped)
         if sum(map(str.__eq__, texts, table.headers)) > len(texts) / 2:
             dropped[row] = "Repeats the header"
-        elif not any(_is_value(values[index]) for index in numeric):
-            first = next(filter(None, texts), "")
-            lone = not key.get("default") and not dated and (bool(figures) or not key.get("id"))
-            apart = row > 0 and (table.lines[row] - table.lines[row - 1] > 1 or row - 1 in dropped)
-            firm = key.get("id") and not (apart or _NOTE.match(first) or "period" in at)
-            if (lone and not firm and figures) or (_NOTE.match(first) and not any(texts[1:])):
-                dropped[row] = "A note, not a statement"
-        elif _is_total(table, row, key, dated, words, figures):
+        elif line.has_figures and _is_total(table, row, line, figures, keys.get("period")):
             dropped[row] = "A total, not a statement"
-    for row, reason in dropped.items():
-        line = SkippedLine(source=table.name, line=int(table.lines[row]), reason=reason)
-        if not notes.skipped or notes.skipped[-1] != line:
-            notes.skipped.append(line)
+        elif not line.has_figures and _is_note(line, apart):
+            dropped[row] = "A note, not a statement"
+    skipped = {int(table.lines[row]): reason for row, reason in dropped.items()}
+    notes.skipped += [SkippedLine(source=table.name, line=n, reason=r) for n, r in skipped.items()]
     return table.take(np.delete(np.arange(len(table)), list(dropped))) if dropped else table
 
 
+def _is_note(line: _Line, apart: bool) -> bool:
+    """A row without figures is still a statement if it names a period, a label or just a firm."""
+    key, written = line.key, list(filter(None, line.texts))
+    if len(written) == 1 and _NOTE.match(written[0]):
+        return True
+    if line.dated or meaning(key.get("default", "")) is not None or key.get("default_date"):
+        return False
+    if not key.get("id"):
+        return not line.has_marks or "id" in key or "period" in key
+    return not line.has_marks and (apart or "period" in key or bool(_NOTE.match(written[0])))
+
+
 def _is_total(
-    table: Table,
-    row: int,
-    key: dict[str, str],
-    dated: bool,
-    words: list[str],
-    figures: Sequence[Column],
+    table: Table, row: int, line: _Line, figures: Sequence[Column], period: Column | None
 ) -> bool:
     """A firm may be called Total: it then has a period and a label, and sums nothing."""
-    named = any(_TOTAL.fullmatch(word) for word in words)
-    lacks_period = "period" in key and not dated
-    if not named:
-        if lacks_period and any(re.search(_SUBTOTAL, word) for word in words):
+    key, lacks_period = line.key, "period" in line.key and not line.dated
+    if not any(map(_TOTAL.fullmatch, line.texts)):
+        if lacks_period and any(re.search(_SUBTOTAL, text) for text in line.texts):
             return True
-        nameless = not key.get("id") and not dated and row >= len(table) - _TAIL
-        return nameless and not key.get("default") and _sums_the_rest(row, figures)
+        # Small whole numbers add up by chance, so a row must also lack what statements have.
+        unlike = lacks_period or any(not key.get(role, "none") for role in ("id", "default"))
+        last = row >= len(table) - _TAIL and not line.dated
+        return unlike and last and _sums_the_rest(row, figures, whole=True)
     if any(key.get(role) and not _TOTAL.fullmatch(key[role]) for role in ("id", "name")):
         return lacks_period and not key.get("default")
     if lacks_period or table.reshaped or not key.get("default", "period" in key):
         return True
-    return key.get("id") != "Total" or _sums_the_rest(row, figures)
+    if "default" in key and meaning(key["default"]) is None:
+        return True
+    return _sums_the_rest(row, figures) or (line.dated and _sums_the_rest(row, figures, period))

@@ -2,30 +2,19 @@
 
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, replace
-from itertools import combinations, pairwise
-from pathlib import PurePath
+from dataclasses import dataclass, field
+from itertools import pairwise
 
-import numpy as np
-
-from core.reading.cells import Cell, Column, Grid, cell_text
+from core.reading.cells import Cell, Grid, cell_text
 from core.reading.dates import is_period, parse_period
 from core.reading.numbers import looks_numeric
-from core.reading.table import Table
-from core.statements.items import ITEMS
-from core.statements.ratios import RATIOS
-from core.statements.vocabulary import Match, plain
+from core.statements.vocabulary import Match, is_figure, plain
 from core.statements.years_across import split_period
 
 Matcher = Callable[[str], Match | None]
 
 _HEAD_ROWS, _LABEL_COLUMNS = 150, 6
 _VALUE_HEADERS = ("value", "amount", "val", "wert", "betrag", "金额", "数值")
-_STATEMENT_WORDS = re.compile(
-    r"(?i)\b(balance sheets?|income statements?|financial statements?|cash ?flows?( statement)?|"
-    r"profit (and|&) loss|p ?& ?l|bs|pl|bilanz|guv|aktiva|passiva|accounts|financials|data|"
-    r"(sheet|tabelle|table) ?\d*)\b|资产负债表|利润表|现金流量表"
-)
 
 
 @dataclass
@@ -34,6 +23,8 @@ class Accounts:
 
     sheet: str
     title: str = ""
+    undated: set[int] = field(default_factory=set)
+    """Columns of figures that have no period above them."""
     cells: dict[tuple[str, str], dict[str, tuple[Cell, int]]] = field(default_factory=dict)
 
     @property
@@ -51,9 +42,11 @@ class _Heading:
     """What the columns of a block stand for."""
 
     periods: dict[int, str]
-    firms: dict[int, str]
     firm_column: int | None = None
     period_column: int | None = None
+    firms: dict[int, str] = field(default_factory=dict)
+    others: frozenset[int] = frozenset()
+    """Columns under a word that is no period, such as notes and changes."""
 
 
 def _role(cell: Cell, match: Matcher) -> str:
@@ -61,15 +54,11 @@ def _role(cell: Cell, match: Matcher) -> str:
     return found.role if found else ""
 
 
-def _is_figure(role: str) -> bool:
-    return role in ITEMS or role in RATIOS
-
-
 def _label_column(head: list[list[Cell]], match: Matcher) -> int | None:
     """The column that names the items, if the items run down and not across."""
 
     def figures(cells: Sequence[Cell]) -> int:
-        return len({role for cell in cells if _is_figure(role := _role(cell, match))})
+        return len({role for cell in cells if is_figure(role := _role(cell, match))})
 
     down = [figures(cells) for cells in list(zip(*head, strict=True))[:_LABEL_COLUMNS]]
     if down and max(down) >= 2 and max(down) > max(map(figures, head[:20])):
@@ -99,22 +88,23 @@ def _period_in(cell: Cell) -> str:
 def _heading(row: list[Cell], at: int, match: Matcher, last: _Heading | None) -> _Heading | None:
     """The heading that a row sets, if it is one."""
     roles = [_role(cell, match) for cell in row]
-    if (_is_figure(roles[at]) and last) or roles[at] == "default_date":
+    if (is_figure(roles[at]) and last) or roles[at] == "default_date":
         return None
     firm = next((roles.index(r) for r in ("id", "name") if r in roles and roles[at] != r), None)
     figures = [index for index in range(at + 1, len(row)) if looks_numeric(row[index])]
     periods = {i: period for i in range(at + 1, len(row)) if (period := _period_in(row[i]))}
-    if roles[at] == "period" and not periods:
+    if (roles[at] == "period" or (row[at] is None and last is None)) and not periods:
         periods = {i: cell_text(row[i]) for i in figures if parse_period(cell_text(row[i]))}
     if periods and set(figures) <= set(periods):
         unlabelled = row[at] is None or roles[at] == "period"
         same = last is None or set(periods.values()) == set(last.periods.values())
         named = len(last.periods) > 1 if last else False
         if unlabelled or same or (len(periods) > 1 and not named):
-            return _Heading(periods, {}, firm)
+            others = (i for i, cell in enumerate(row) if cell_text(cell)[:1] not in ("", "#"))
+            return _Heading(periods, firm, others=frozenset(others))
     value = next((i for i, c in enumerate(row) if plain(cell_text(c)) in _VALUE_HEADERS), None)
     if last is None and value is not None:
-        return _Heading({value: ""}, {}, firm, roles.index("period") if "period" in roles else None)
+        return _Heading({value: ""}, firm, roles.index("period") if "period" in roles else None)
     return None
 
 
@@ -127,32 +117,57 @@ def read_accounts(grid: Grid, match: Matcher) -> list[Accounts] | None:
     rows = list(zip(grid.lines.tolist(), grid.rows(slice(None)), strict=True))
     if grid.has_headers:
         rows.insert(0, (0, [column.header for column in grid.columns]))
-    blocks = [Accounts(grid.sheet)]
-    heading: _Heading | None = None
-    firms: dict[int, str] = {}
-    title = firm = ""
+    sheet = _Sheet(grid.sheet, at, match, [Accounts(grid.sheet)])
     for line, row in rows:
-        role, texts = _role(row[at], match), [cell_text(cell) for cell in row]
-        beside = {index: text for index, text in enumerate(texts) if index > at and text}
+        sheet.read(line, row)
+    return _merged([block for block in sheet.blocks if block.cells])
+
+
+@dataclass
+class _Sheet:
+    """Reads a sheet from the top. Each row of periods starts a block."""
+
+    name: str
+    at: int
+    """The column of the labels."""
+    match: Matcher
+    blocks: list[Accounts]
+    heading: _Heading | None = None
+    firms: dict[int, str] = field(default_factory=dict)
+    """From a row of ids or names, for the next block."""
+    captions: dict[int, str] = field(default_factory=dict)
+    title: str = ""
+    firm: str = ""
+
+    def read(self, line: int, row: list[Cell]) -> None:
+        role, texts = _role(row[self.at], self.match), [cell_text(cell) for cell in row]
+        beside = {index: text for index, text in enumerate(texts) if index > self.at and text}
+        figures = [index for index in beside if looks_numeric(row[index])]
         if role in ("id", "name") and beside and not any(map(is_period, beside.values())):
-            fresh = heading is not None and not blocks[-1].cells
-            firms = beside if role == "id" or not firms else firms
-            if heading and fresh:
-                heading.firms, firms = firms, {}
-        elif found := _heading(row, at, match, heading):
-            heading, firms = replace(found, firms=firms), {}
-            blocks.append(Accounts(grid.sheet, title or texts[at]))
-        elif not beside and (heading is None or heading.firm_column is None):
-            title = next(filter(None, texts), title)
-        elif texts[at] and (heading or (_is_figure(role) and any(map(looks_numeric, row)))):
-            if heading is None:
-                numeric = [index for index in beside if looks_numeric(row[index])]
-                names = {index: f"Column {index + 1}" for index in numeric if len(numeric) > 1}
-                heading = _Heading(dict.fromkeys(numeric, ""), firms or names)
-            firm = firm if heading.firm_column is None else texts[heading.firm_column] or firm
-            _enter(blocks[-1], heading, firm, " ".join(texts[at].split()), row, line)
-            title = ""
-    return _merged([block for block in blocks if block.cells])
+            self.firms = beside if role == "id" or not self.firms else self.firms
+        elif heading := _heading(row, self.at, self.match, self.heading):
+            self.heading = heading
+            self.blocks.append(Accounts(self.name, self.title or texts[self.at]))
+        elif not beside:
+            self.title = next(filter(None, texts), self.title)
+        elif self.heading is None and not (is_figure(role) and figures):
+            self.captions = beside
+        elif texts[self.at]:
+            self.heading = heading = self.heading or _Heading(dict.fromkeys(figures, ""))
+            if not self.blocks[-1].cells:
+                self._name_columns(heading)
+            if heading.firm_column is not None:
+                self.firm = texts[heading.firm_column] or self.firm
+            _enter(self.blocks[-1], heading, self.firm, " ".join(texts[self.at].split()), row, line)
+            if is_figure(role) and any(heading.periods.values()):
+                self.blocks[-1].undated |= set(figures) - heading.periods.keys() - heading.others
+            self.title = ""
+
+    def _name_columns(self, heading: _Heading) -> None:
+        """Columns that their periods do not tell apart are different firms."""
+        heading.firms, self.firms = self.firms or heading.firms, {}
+        if len(set(heading.periods.values())) < len(heading.periods) and len(heading.firms) < 2:
+            heading.firms = {i: self.captions.get(i, f"Column {i + 1}") for i in heading.periods}
 
 
 def _enter(
@@ -164,10 +179,10 @@ def _enter(
             if heading.period_column is not None:
                 period = cell_text(row[heading.period_column])
             statement = block.cells.setdefault((heading.firms.get(index, one_firm), period), {})
-            _put(statement, label, (row[index], line))
+            put(statement, label, (row[index], line))
 
 
-def _put(statement: dict[str, tuple[Cell, int]], label: str, entry: tuple[Cell, int]) -> None:
+def put(statement: dict[str, tuple[Cell, int]], label: str, entry: tuple[Cell, int]) -> None:
     """A label that comes again with another figure is kept under a number."""
     name, copy = label, 1
     while statement.setdefault(name, entry)[0] != entry[0]:
@@ -183,65 +198,9 @@ def _merged(blocks: list[Accounts]) -> list[Accounts]:
         if block.repeats(merged[-1]) and (block.cells.keys() & known.keys()):
             merged.append(block)
             continue
+        merged[-1].undated |= block.undated
         for (firm, period), statement in block.cells.items():
             owner = firm or next(iter(known))[0]
             for label, entry in statement.items():
-                _put(known.setdefault((owner, period), {}), label, entry)
+                put(known.setdefault((owner, period), {}), label, entry)
     return merged
-
-
-def _firm_names(file: str, parts: list[Accounts]) -> list[str]:
-    """A name for each part's firm, for the parts that do not state it."""
-    names = [_STATEMENT_WORDS.sub("", part.sheet).strip(" -_") for part in parts]
-    pairs = combinations(parts[:20], 2)
-    if not any(a.repeats(b) and a.cells.keys() & b.cells.keys() for a, b in pairs):
-        stated = [firm for part in parts for firm, _ in part.cells if firm]
-        own = names[0] if len(parts) == 1 and not is_period(names[0]) else ""
-        if len(parts) == 1 or not all(names) or not parts[0].repeats(parts[1]):
-            return [next(iter(stated), own or PurePath(file).stem)] * len(parts)
-    sheets = [part.sheet for part in parts]
-    titles = [part.title for part in parts]
-    return [
-        name or part.sheet
-        if sheets.count(part.sheet) == 1
-        else (part.title if titles.count(part.title) == 1 and part.title else f"Firm {number}")
-        for number, (part, name) in enumerate(zip(parts, names, strict=True), 1)
-    ]
-
-
-def accounts_table(grid: Grid, parts: list[Accounts], match: Matcher) -> Table:
-    """One row per firm and period from the accounts of one file; `grid` is its first sheet."""
-    statements: dict[tuple[str, str], dict[str, tuple[Cell, int]]] = {}
-    sheets: dict[tuple[str, str], str] = {}
-    headers: dict[str, str] = {}  # Sheets may word an item differently; the first wording serves.
-    for part, name in zip(parts, _firm_names(grid.file, parts), strict=True):
-        ranked = sorted((found, label) for label in part.labels if (found := match(label)))
-        best = {found.role: label for found, label in reversed(ranked) if _is_figure(found.role)}
-        renamed = {label: headers.setdefault(role, label) for role, label in best.items()}
-        for (firm, period), cells in part.cells.items():
-            by_sheet = is_period(part.sheet) and not period
-            key = (firm or (PurePath(grid.file).stem if by_sheet else name), period)
-            key = (key[0], part.sheet) if by_sheet else key
-            sheets.setdefault(key, part.sheet)
-            for label, entry in cells.items():
-                _put(statements.setdefault(key, {}), renamed.get(label, label), entry)
-    columns = [
-        Column.of([key[index] for key in statements], header)
-        for index, header in enumerate(("Firm ID", "Period"))
-    ]
-    for label in dict.fromkeys(label for cells in statements.values() for label in cells):
-        entries = [cells.get(label, (None, 0)) for cells in statements.values()]
-        lines = np.array([line for _, line in entries])
-        columns.append(replace(Column.of([cell for cell, _ in entries], label), lines=lines))
-    first_lines = [min(line for _, line in cells.values()) for cells in statements.values()]
-    notice = f"{grid.file} lists its items down the side: each firm and period is a statement."
-    return Table(
-        grid.file,
-        "",
-        [column for column in columns if not column.is_empty()],
-        np.array(first_lines),
-        decimal=grid.decimal,
-        reshaped=True,
-        sheets=np.array(list(sheets.values())),
-        notices=(*grid.notices, notice),
-    )

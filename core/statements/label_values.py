@@ -15,6 +15,7 @@ _MOST_UNKNOWN = 0.2
 def normal(value: str) -> str:
     """`1.0`, ` 1` and `1,00` are one label, and so are `Non-Default` and `non default`."""
     text = unicodedata.normalize("NFKC", value).casefold().replace("−", "-").strip(" '")
+    text = re.sub(r"(?<=[^\W\d])[.!]$", "", text)
     if number := re.fullmatch(r"\+?(-?\d+)(?:[.,]0*)?(?:e\+?0+)?|\((\d)\)|(\d)-", text):
         return str(int(number[1] or "-" + (number[2] or number[3])))
     return " ".join(re.sub(r"(?<=\w)[_-]", " ", text).split())

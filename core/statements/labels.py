@@ -62,7 +62,8 @@ def read_flags(
 def _is_final_status(rows: pd.DataFrame, flags: pd.Series) -> bool:
     """Whether no firm's label ever changes, although some defaulter has several periods."""
     failed = rows.loc[flags == 1, ["firm", "date"]].dropna().drop_duplicates()["firm"]
-    return bool(failed.duplicated().any()) and not rows["firm"][flags == 0].isin(failed).any()
+    solvent = rows["firm"][flags == 0]
+    return bool(len(solvent) and failed.duplicated().any() and not solvent.isin(failed).any())
 
 
 def _design(rows: pd.DataFrame, flags: pd.Series, options: ReadOptions, dated: bool) -> Design:
@@ -99,6 +100,7 @@ def label_rows(
     notes: Notes,
 ) -> tuple[pd.DataFrame, Labelling]:
     """`rows` with `default` and `known`, and with the reasons for setting rows aside."""
+    rows = rows.copy(deep=False)
     flags, labelling = read_flags(label, header, options.default_value, remembered, notes)
     design = _design(rows, flags, options, dated=bool(rows["defaulted"].notna().any()))
     labelling = labelling.model_copy(update={"design": design})
@@ -106,7 +108,6 @@ def label_rows(
         return _by_dates(rows, flags, labelling, options, horizon, notes)
     if options.window_start:
         notes.warn("The default window is not moved: the file has no default dates.")
-    rows = rows.copy(deep=False)
     set_aside(rows, flags.isna() & label.notna(), UNREADABLE_LABEL)
     set_aside(rows, flags.isna(), NO_LABEL)
     if design == "final-status":
@@ -143,9 +144,9 @@ def _by_dates(
     notes: Notes,
 ) -> tuple[pd.DataFrame, Labelling]:
     start, until = options.window_start or 0, _observed_until(rows, options.observed_until)
-    undated = (flags == 1).groupby(rows["firm"]).transform("any") & rows["defaulted"].isna()
-    reason = rows["set_aside"].mask(undated, "Marked as default, but without a default date")
-    rows = label_by_window(rows.assign(set_aside=reason), rows["defaulted"], start, horizon, until)
+    failed = ((flags == 1) | rows["undated"]).groupby(rows["firm"]).transform("any")
+    set_aside(rows, failed & rows["defaulted"].isna(), "The firm's default has no readable date")
+    rows = label_by_window(rows, rows["defaulted"], start, horizon, until)
     notes.say(
         f"A statement counts as a default if its firm defaults {start} to {horizon} months after "
         f"it: {_tally(rows)}. Defaults are taken as known up to {until:%Y-%m-%d}."

@@ -27,7 +27,6 @@ from core.statements.record import BadCells, ColumnUse
 ITEM, VARIABLE, EXTRA = "item:", "variable:", "extra:"
 """Prefixes that keep a file's own headers apart from the standard columns of a part."""
 OVERLONG = "The row has more cells than the header, so its values may have slipped"
-UNREADABLE_DEFAULT_DATE = "The default date could not be read"
 
 _LISTED_CELLS = 1000
 _LONG = 20_000
@@ -35,8 +34,11 @@ _LONG = 20_000
 
 @dataclass(frozen=True, eq=False)
 class Part:
-    """`frame` has source, line and set_aside; where the table gives them, id, name, period,
-    date, label and defaulted; and its items, variables and extras under their prefixes."""
+    """`frame` has source, line and set_aside, and items, variables and extras by their prefixes.
+
+    Where the table gives them it also has id, name, period, date, label, defaulted, and undated,
+    which is 1 for a default date that could not be read.
+    """
 
     name: str
     frame: pd.DataFrame
@@ -104,11 +106,12 @@ class _Reader:
             frame["period"], frame["date"] = self._periods(
                 columns["period"], columns.get("quarter")
             )
-        if column := columns.get("default_date"):
+        if "default_date" in columns:
+            column = columns["default_date"]
             read = parse_periods(column, self.form[column])
             self._report(column, "unreadable", read.unreadable)
             frame["defaulted"] = read.dates
-            frame["set_aside"].iloc[read.unreadable] = UNREADABLE_DEFAULT_DATE
+            frame["undated"] = np.isin(np.arange(len(table)), read.unreadable).astype(float)
         self._align_units(frame, columns)
         self._blank_overlong(frame)
         headers = {role: column.header for role, column in columns.items()}

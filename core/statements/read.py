@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import groupby
 from pathlib import Path
+from typing import TypeAlias
 
 import pandas as pd
 import pyarrow as pa
@@ -34,7 +35,7 @@ from core.statements.statements import Statements
 from core.statements.tables import find_tables, name_firms, name_periods
 from core.statements.vocabulary import ROLES
 
-Input = Path | str | Source | pd.DataFrame
+Input: TypeAlias = Path | str | Source | pd.DataFrame
 _Roled = tuple[Table, list[ColumnUse]]
 
 

@@ -11,7 +11,7 @@ import pandas as pd
 from core.errors import InputError
 from core.formatting import listed
 from core.reading.cells import Column
-from core.reading.dates import is_period
+from core.reading.dates import is_period, parse_period
 from core.reading.numbers import MISSING, numeric_share, without_missing
 from core.reading.table import Table
 from core.statements.items import ITEMS
@@ -28,6 +28,7 @@ _CHOSEN, _REMEMBERED, _PUBLISHED, _GUESSED = -3, -2, -1, 1000
 _ID_HEADER = re.compile(
     r"(?i:(^|[\W_])(id|nr|no|key|code|identifier|nummer)\W*$|^id[\W_])|[a-z]I[Dd]$|nummer$|编号|代码"
 )
+_OTHER_DATE = re.compile(r"(?i)found|incorp|establ|birth|gründ|成立|ipo|list|matur|open|start")
 _PADDED = re.compile(r"0\d{2,}")
 _MOST_SEGMENTS = 60
 
@@ -133,7 +134,7 @@ def _settle_rivals(claims: dict[str, _Claim]) -> None:
     holders: dict[str, _Claim] = {}
     counts = Counter(claim.role for claim in claims.values())
     rivals = [c for c in claims.values() if counts[c.role] > 1 and c.role not in SHARED_ROLES]
-    for claim in sorted(rivals, key=lambda c: (c.rank >= 0 and _is_void(c), c.rank)):
+    for claim in sorted(rivals, key=lambda c: (_weakness(c) if c.rank >= 0 else 0, c.rank)):
         holder = holders.setdefault(claim.role, claim)
         if holder is claim:
             continue
@@ -147,13 +148,12 @@ def _settle_rivals(claims: dict[str, _Claim]) -> None:
         claim.role = "ignore"
 
 
-def _is_void(claim: _Claim) -> bool:
-    sample = without_missing(claim.column.sample())
+def _weakness(claim: _Claim) -> int:
+    """0 for a useful column; 1 for one date throughout, as of an export; 2 for no values."""
+    values = without_missing(claim.column.sample()).strings().dropna().unique()
     if claim.role == "period":
-        return (
-            not any(map(is_period, sample.strings().dropna().unique())) and sample.numbers is None
-        )
-    return sample.is_empty()
+        return 2 - min(sum(bool(parse_period(v)) or is_period(v) for v in values), 2)
+    return 0 if len(values) else 2
 
 
 def _free_lone_items(table: Table, claims: dict[str, _Claim]) -> None:
@@ -185,6 +185,13 @@ def _is_text(column: Column) -> bool:
 
 def _is_padded(column: Column) -> bool:
     return column.text is not None and any(map(_PADDED.fullmatch, column.first_texts(100)))
+
+
+def _comes_in_runs(column: Column) -> bool:
+    """Whether whole numbers repeat from row to row, as a firm's number does over its years."""
+    texts = column.first_texts(200)
+    repeats = sum(before == after for before, after in pairwise(texts))
+    return all(map(str.isdecimal, texts)) and len(set(texts)) > 2 and repeats > 0.4 * len(texts)
 
 
 def _holds_periods(column: Column) -> bool:
@@ -225,10 +232,12 @@ def _guess_keys(table: Table, claims: dict[str, _Claim]) -> None:
     held = _held(claims)
     firm, period = held.get("id"), held.get("period")
     dated = [] if period else [column for column in free() if _holds_periods(column)]
+    dated = [column for column in dated if not _OTHER_DATE.search(column.header)]
     if firm is None:
         when = [period.column] if period else dated[:1]
         named = [c for c in free() if _ID_HEADER.search(c.header) or _is_padded(c)]
-        first = [c for c in free()[:1] if c is table.columns[0] and _is_text(c)]
+        first = [c for c in free()[:1] if c is table.columns[0]]
+        first = [c for c in first if _is_text(c) or (when and _comes_in_runs(c))]
         firms = [c for c in named + first if c not in dated and _is_key(c, *when)]
         take("id", firms, "Its values tell the firms apart")
         firm = _held(claims).get("id")

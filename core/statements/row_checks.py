@@ -61,7 +61,13 @@ def balances(statements: Statements) -> Iterator[Finding]:
             text = f"Total assets differ from {other} by more than {_TOLERANCE:.0%}."
             column = _header(statements, "total_assets")
             yield from in_rows(
-                statements, np.abs(gap) > slack, gap, "Problem", "Does not balance", column, text
+                statements,
+                np.abs(gap) > slack,
+                gap,
+                "Problem",
+                "Unbalanced balance sheets",
+                column,
+                text,
             )
     for part, whole in _WITHIN.items():
         if part in items and whole in items:
@@ -69,7 +75,7 @@ def balances(statements: Statements) -> Iterator[Finding]:
             above = items[part] > items[whole] + slack
             column = _header(statements, part)
             yield from in_rows(
-                statements, above, items[part], "Caution", "Part above its total", column, text
+                statements, above, items[part], "Caution", "Parts above their totals", column, text
             )
 
 
@@ -79,7 +85,7 @@ def signs(statements: Statements) -> Iterator[Finding]:
             values, header = column.to_numpy(), _header(statements, name)
             text = "It is negative, which this item cannot be. The figure is used as it stands."
             yield from in_rows(
-                statements, values < 0, values, "Problem", "Impossible sign", header, text
+                statements, values < 0, values, "Problem", "Impossible signs", header, text
             )
 
 
@@ -101,14 +107,14 @@ def jumps(statements: Statements) -> Iterator[Finding]:
             "as when the unit changes."
         )
         header = _header(statements, name)
-        yield from in_rows(statements, jumped, values, "Caution", "Jump in scale", header, text)
+        yield from in_rows(statements, jumped, values, "Caution", "Jumps in scale", header, text)
 
 
 def repeats(statements: Statements) -> Iterator[Finding]:
     rows = statements.rows
     repeated = (rows["set_aside"] == REPEATED).to_numpy()
     text = "A later row has the same firm and period. Models learn only from the last one."
-    yield from in_rows(statements, repeated, None, "Problem", "Repeated firm and period", "", text)
+    yield from in_rows(statements, repeated, None, "Problem", "Repeated firm-periods", "", text)
     if rows["id"].is_unique:
         text = "They repeat an earlier row's figures. Random splits keep the copies together."
         copies = rows["firm"].duplicated().to_numpy()
@@ -125,5 +131,5 @@ def denominators(statements: Statements) -> Iterator[Finding]:
         column = words.strip("()").capitalize()
         effect = "ranks as the worst value" if outcome == "worst" else "cannot be computed"
         for applies, state in ((values == 0, "zero"), (values < 0, "negative")):
-            check, text = f"{state.title()} denominator", f"It is {state}, so {names} {effect}."
+            check, text = f"{state.title()} denominators", f"It is {state}, so {names} {effect}."
             yield from in_rows(statements, applies, values, "Note", check, column, text)

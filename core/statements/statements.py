@@ -32,13 +32,13 @@ class Variable:
         return self.name if self.label == self.name else f"{self.label} ({self.name})"
 
 
-def _content(column: pd.Series) -> NDArray[np.generic] | bytes:
+def _content(column: pd.Series) -> bytes | memoryview:
     """A column's values in a form that does not depend on how they are held."""
     if column.dtype.kind == "M":
         return column.to_numpy("datetime64[s]").view(np.int64).tobytes()
     if column.dtype.kind in "fiub":
         values = column.to_numpy(np.float64)
-        return np.where(np.isnan(values), np.nan, values + 0.0)
+        return np.where(np.isnan(values), np.nan, values + 0.0).data
     return "\x1f".join(column.astype("str").fillna("").tolist()).encode()
 
 

@@ -89,19 +89,19 @@ def _in_words(value: float, is_share: bool) -> str:
 def completeness_table(statements: Statements, steps: int = 30) -> pd.DataFrame:
     """The rows without any gap that remain as the sparsest variables are dropped one by one."""
     variables, failed = statements.variables, statements.defaults == 1
-    shares = pd.Series({name: np.isnan(c.to_numpy()).mean() for name, c in variables.items()})
-    sparsest = shares[shares > 0].sort_values(ascending=False, kind="stable")
+    missing = pd.Series({name: np.isnan(c.to_numpy()).sum() for name, c in variables.items()})
+    sparsest = missing[missing > 0].sort_values(ascending=False, kind="stable")
     gaps = np.zeros(len(statements), np.int16)
     for name in sparsest.index:
         gaps += np.isnan(variables[name].to_numpy())
 
-    def line(dropped: str, share: float, left: int) -> tuple[str, float, int, int, int]:
-        return dropped, share, left, int((gaps == 0).sum()), int((gaps[failed] == 0).sum())
+    def line(dropped: str, count: float, left: int) -> tuple[str, float, int, int, int]:
+        return dropped, count, left, int((gaps == 0).sum()), int((gaps[failed] == 0).sum())
 
-    lines = [line("None", np.nan, len(shares))]
-    for number, (name, share) in enumerate(sparsest.head(min(steps, len(shares) - 1)).items(), 1):
+    lines = [line("None", np.nan, len(missing))]
+    for number, (name, count) in enumerate(sparsest.head(min(steps, len(missing) - 1)).items(), 1):
         gaps -= np.isnan(variables[name].to_numpy())
-        lines.append(line(name, share, len(shares) - number))
+        lines.append(line(name, count, len(missing) - number))
     headers = ["Also dropped", "Its gaps", "Ratios left", "Complete rows", "Defaults among them"]
     return pd.DataFrame(lines, columns=headers)
 

@@ -11,11 +11,11 @@ from core.formatting import listed
 from core.reading.cells import Column, Grid
 from core.reading.dates import is_period
 from core.reading.table import Table, find_table
-from core.statements.items import ITEMS
-from core.statements.items_down import accounts_table, read_accounts
+from core.statements.accounts import accounts_table
+from core.statements.items_down import read_accounts
+from core.statements.label_values import is_label_header
 from core.statements.notes import Notes
-from core.statements.ratios import RATIOS
-from core.statements.vocabulary import Match, match_header, plain, vendor_of
+from core.statements.vocabulary import Match, is_figure, match_header, plain, vendor_of
 from core.statements.years_across import knows_dated, melt_years, split_period
 
 
@@ -36,6 +36,8 @@ def find_tables(grids: list[Grid], mapping: Mapping[str, str], notes: Notes) -> 
             tables.append(melt_years(table))
         elif found:
             accounts += found
+            if any(part.undated for part in found):
+                notes.warn(f"In {grid.name}, a column of figures has no period and is not read.")
             first = first or (grid, match)
     if first:
         tables.insert(0, accounts_table(first[0], accounts, first[1]))
@@ -64,7 +66,7 @@ def _data_tables(tables: list[Table], mapped: Mapping[str, Match]) -> list[Table
         return {match.role for match in found if match}
 
     def figures(table: Table) -> int:
-        return sum(role in ITEMS or role in RATIOS for role in roles(table))
+        return sum(map(is_figure, roles(table)))
 
     main = max(tables, key=lambda table: (figures(table), len(table) * len(table.columns)))
     alike = set(map(plain, main.headers))
@@ -72,7 +74,8 @@ def _data_tables(tables: list[Table], mapped: Mapping[str, Match]) -> list[Table
     def belongs(table: Table) -> bool:
         shared = len(alike & set(map(plain, table.headers)))
         known = roles(table)
-        keyed = bool(known & {"id", "name"}) and bool(known - {"id", "name", "ignore"})
+        tells = known - {"id", "name", "ignore"} or any(map(is_label_header, table.headers))
+        keyed = bool(known & {"id", "name"} and tells)
         # A sheet that names no firms beside one that does is a summary of it.
         loose = not roles(main) & {"id", "name"} and figures(table) >= 2
         return table.has_headers and (keyed or loose or shared > 0.8 * len(alike))

@@ -47,6 +47,11 @@ class Match(NamedTuple):
     """Of two headers for one role, the lower rank wins."""
 
 
+def is_figure(role: str) -> bool:
+    """Whether a role is a statement item or a ratio of the catalogue."""
+    return role in ITEMS or role in RATIOS
+
+
 def plain(text: str) -> str:
     """Text reduced to what tells headers apart: letters, digits, slashes and percent signs."""
     text = unicodedata.normalize("NFKC", text).casefold().translate(_UMLAUTS)

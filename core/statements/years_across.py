@@ -79,7 +79,7 @@ def melt_years(table: Table) -> Table:
     firm = order % firms
     columns = [column.take(firm) for column in fixed if column is not own_period]
     if not fixed:
-        columns.append(Column(None, firm + 1.0, "ID"))
+        columns.append(Column(None, (firm + 1).astype(np.float64), "ID"))
     if not any(map(_is_period_column, varying)):
         columns.append(_period_column(periods, own_period, firms).take(order))
     columns += [column.take(order) for column in varying]
@@ -100,5 +100,5 @@ def _period_column(periods: list[str], latest: Column | None, firms: int) -> Col
     if not periods[0].startswith("-"):
         return Column.of(periods, "Period").take(np.repeat(np.arange(len(periods)), firms))
     texts = [""] * firms if latest is None else latest.strings().fillna("")
-    years = np.array([p.end.year if (p := parse_period(text)) else np.nan for text in texts])
+    years = np.array([p.end.year if (p := parse_period(text)) else np.nan for text in texts], float)
     return Column(None, np.concatenate([years + int(period) for period in periods]), "Period")

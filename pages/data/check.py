@@ -1,9 +1,13 @@
 """What is wrong with the statements, and where did every row go?"""
 
+from itertools import groupby
+
 import streamlit as st
 
+from core.formatting import listed
 from core.reports.tables import csv_bytes
 from core.statements.checks import DataCheck, check_statements
+from core.statements.findings import LISTED_ROWS, Topic
 from pages.widgets import controls
 from pages.widgets.display import download, escape, headline, show_table
 from pages.widgets.jobs import compute
@@ -15,40 +19,43 @@ LOOKS = {
     "Caution": ("Cautions", ":orange[:material/warning:]", "Unusual, and worth a look."),
     "Note": ("Notes", ":gray[:material/info:]", "Normal in real statements."),
 }
-MOST_SHOWN = 25
+MOST_LINES = 30
 
 
-def show_findings(check: DataCheck, severity: str) -> None:
-    findings = [finding for finding in check.findings if finding.severity == severity]
-    if not findings:
-        return
-    title, icon, meaning = LOOKS[severity]
-    st.markdown(f"{icon} **{title}** &nbsp; :gray[{meaning}]")
-    for number, finding in enumerate(findings[:MOST_SHOWN]):
-        label = f"**{escape(finding.title)}.** {escape(finding.text)}"
-        if not finding.count:
-            st.container(border=True).markdown(label)
-            continue
-        name = f"{severity.lower()}-{number + 1}"
-        with (details := st.expander(label, key=f"check.{name}", on_change="rerun")):
-            if details.open:
-                show_table(finding.listing, name, {"Row": "year"})
-                if finding.count > len(finding.places):
-                    st.caption(f"The first {len(finding.places):,} of {finding.count:,} rows.")
-    if len(findings) > MOST_SHOWN:
-        st.caption(f"{len(findings) - MOST_SHOWN:,} more are in the download.")
+def show_topic(topic: Topic) -> None:
+    name = f"{topic.severity} {topic.check}".lower().replace(" ", "-")
+    label = f"**{topic.check}:** {escape(topic.subject)}"
+    with st.expander(label, expanded=topic.severity == "Problem"):
+        lines = [
+            f"- **{escape(listed(columns))}:** {escape(text)}" if columns else f"- {escape(text)}"
+            for text, columns in topic.explanations.items()
+        ]
+        st.markdown("\n".join(lines[:MOST_LINES]))
+        if len(lines) > MOST_LINES:
+            st.caption(f"{len(lines) - MOST_LINES:,} more are in the download of all findings.")
+        if len(listing := topic.listing):
+            show_table(
+                listing, name, {"Row": "year"}, height=250 if len(listing) > 6 else "content"
+            )
+        if any(finding.count > LISTED_ROWS for finding in topic.findings):
+            st.caption(f"The list holds the first {LISTED_ROWS:,} rows of each column.")
+
+
+def show_findings(check: DataCheck) -> None:
+    for severity, topics in groupby(check.topics, lambda topic: topic.severity):
+        title, icon, meaning = LOOKS[severity]
+        st.markdown(f"{icon} **{title}** &nbsp; :gray[{meaning}]")
+        for topic in topics:
+            show_topic(topic)
 
 
 def show_ledger(check: DataCheck) -> None:
-    for column, (label, rows) in zip(
-        st.columns(4),
-        {"Rows in": check.rows_in, "Used": check.used, "Set aside": len(check.set_aside)}.items(),
-        strict=False,
-    ):
+    counts = {"Rows in": check.rows_in, "Used": check.used, "Set aside": len(check.set_aside)}
+    for column, (label, rows) in zip(st.columns(4), counts.items(), strict=False):
         column.metric(label, f"{rows:,}")
     if len(check.set_aside):
-        rows = st.column_config.NumberColumn(format="%,d")
-        st.dataframe(check.reasons, hide_index=True, column_config={"Rows": rows})
+        count = st.column_config.NumberColumn(format="%,d")
+        st.dataframe(check.reasons, hide_index=True, column_config={"Rows": count})
         with st.expander("The rows set aside"):
             st.caption(
                 "Models do not learn from these rows. Statements among them are still rated."
@@ -66,8 +73,7 @@ key = (statements.digest, statements.notices)
 check = compute("check", key, lambda progress: check_statements(statements, progress))
 headline(check.verdict)
 show_ledger(check)
-for severity in LOOKS:
-    show_findings(check, severity)
+show_findings(check)
 if check.findings or len(check.set_aside):
     download("Download all findings", lambda: csv_bytes(check.details), "data-check.csv")
 st.caption(

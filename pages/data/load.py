@@ -1,7 +1,10 @@
 """Which statements do we work on, and were they read as meant?"""
 
+from typing import Any
+
 import streamlit as st
 
+from core.errors import AmbiguousInputError
 from core.statements import ReadOptions, Statements, demo_statements
 from core.statements.checks import check_statements
 from core.statements.overview import column_table, overview
@@ -56,8 +59,8 @@ def offer_upload(loaded: Statements | None) -> None:
         )
 
 
-def offer_demo(**style: str) -> None:
-    words = "Synthetic firms, made up by a generator."
+def offer_demo(**style: Any) -> None:
+    words = "Synthetic firms, made up by a generator. They replace any loaded statements."
     if st.button("Try the demo portfolio", icon=":material/play_arrow:", help=words, **style):
         st.session_state.pop(PENDING, None)
         current_project().set_statements(demo_statements())
@@ -100,6 +103,8 @@ def finish_pending(loaded: Statements | None) -> None:
         with st.container(horizontal=True, vertical_alignment="center"):
             st.caption(f"{escape(loaded.title)} stays loaded as it was.", width="content")
             st.button("Dismiss", type="tertiary", on_click=st.session_state.pop, args=(PENDING,))
+        if isinstance(st.session_state[PENDING].outcome, AmbiguousInputError):
+            st.stop()  # The old file's form would be taken for part of the question.
 
 
 def read_again(statements: Statements, options: ReadOptions | None) -> None:
@@ -119,7 +124,7 @@ def show_next_steps(statements: Statements, labelled: bool) -> None:
                 st.switch_page("pages/portfolio/ratings.py")
         elif st.button("Load a model to rate them", icon=":material/function:"):
             st.switch_page("pages/model/models.py")
-        icon = ":material/warning:" if check.count("Problem") else ":material/check_circle:"
+        icon = ":material/warning:" if check.problems else ":material/check_circle:"
         st.page_link("pages/data/check.py", label=check.verdict, icon=icon)
 
 

@@ -44,13 +44,13 @@ def show_gaps(statements: Statements) -> None:
     table = compute(
         "ratios.gaps", statements.digest, lambda _: summary.completeness_table(statements)
     )
-    complete = counted(int(table["Complete rows"].iloc[0]), "statement")
-    headline(f"{complete} of {len(statements):,} have every ratio.")
+    complete = int(table["Complete rows"].iloc[0])
+    headline(f"No ratio is missing in {complete:,} of {counted(len(statements), 'statement')}.")
     st.caption(
         "Each line drops the sparsest of the remaining ratios. Models fill gaps, so no row is "
         "lost to them; the table shows how much would rest on filled values."
     )
-    formats: Formats = {**dict.fromkeys(table.columns[2:], "count"), "Its gaps": "percent"}
+    formats: Formats = dict.fromkeys(table.columns[1:], "count")
     show_table(table, "complete-rows", formats)
 
 

@@ -49,7 +49,9 @@ def corrected_options(statements: Statements, key: str) -> ReadOptions | None:
             column_config={"Role": role},
             key=f"{key}.roles",
         )
-        fields = _label_fields(statements, key) | _format_fields(statements.options, key)
+        fields = _label_fields(statements, key)
+        with st.expander("Numbers, dates, sheet and encoding"):
+            fields |= _format_fields(statements.options, key)
         if not st.form_submit_button("Read again with these choices", type="primary"):
             return None
     changed = edited[edited["Role"] != table["Role"]]
@@ -81,7 +83,7 @@ def _label_fields(statements: Statements, key: str) -> dict[str, Any]:
             options.labels,
             f"{key}.design",
             help="A final status stands on every year of a firm that later fails, and only the "
-            "last statement counts as a default. A flag marks the statement that a default follows.",
+            "last statement counts as a default. A flag marks the statement before one.",
         )
     }
     opens = start.number_input(

@@ -1,0 +1,30 @@
+"""Uploading in a real browser: a question, a role corrected in the table, and a second file."""
+
+from playwright.sync_api import expect
+
+from tests.browser.driver import click, settle, upload
+
+
+def test_a_messy_file_is_settled_on_screen(dashboard, tmp_path):
+    page, figures, defaults = dashboard, tmp_path / "figures.csv", tmp_path / "defaults.csv"
+    figures.write_text("Actif;ID;Year;Net income\n2.000;A;2020;500\n3.000;B;2020;1.200\n")
+    defaults.write_text("ID,Default\nA,yes\nB,no\n")
+    upload(page, figures)
+    page.get_by_text("Decimal comma").click()
+    click(page, "Read the file")
+    expect(page.get_by_text("holds 2 statements of 2 firms")).to_be_visible()
+
+    grid = page.get_by_test_id("data-grid-canvas").last
+    grid.scroll_into_view_if_needed()
+    box = grid.bounding_box()
+    page.mouse.dblclick(box["x"] + 0.35 * box["width"], box["y"] + 52, delay=80)
+    page.get_by_role("option", name="Total assets", exact=True).click()
+    page.wait_for_timeout(500)  # The table sends an edit after a short delay.
+    click(page, "Read again with these choices")
+    expect(page.get_by_text("ratios from 2 items")).to_be_visible()
+
+    page.get_by_text("Add to the loaded statements").click()
+    settle(page)
+    upload(page, defaults)
+    expect(page.get_by_text("with 1 default")).to_be_visible()
+    expect(page.get_by_text("ratios from 2 items")).to_be_visible()
