@@ -8,7 +8,7 @@ import pandas as pd
 import plotly.graph_objects as go
 from numpy.typing import ArrayLike
 
-from core.charts.theme import ACCENT, DEFAULTED, NEUTRAL, SOLVENT, new_figure, plain
+from core.charts.theme import ACCENT, DEFAULTED, NEUTRAL, PD_TICKS, SOLVENT, new_figure, plain
 from core.formatting import format_pd
 from core.portfolio.explanation import Explanation
 from core.portfolio.firm.standing import Peers
@@ -23,7 +23,7 @@ def fitted_pd_axis(pds: ArrayLike) -> dict[str, Any]:
     known = known[np.isfinite(known)]
     low, high = (known.min(), known.max()) if len(known) else (-3, -1)
     margin = max(0.2, (1 - (high - low)) / 2)
-    ticks = _PD_TICKS if high - low < 2 else _PD_TICKS[::3]
+    ticks = _PD_TICKS if high - low < 2 else PD_TICKS
     return {
         "type": "log",
         "range": [low - margin, high + margin],
@@ -37,8 +37,7 @@ def short(text: str, most: int = 44) -> str:
     return plain(text if len(text) <= most else text[: most - 1] + "…")
 
 
-def waterfall_chart(explanation: Explanation, most: int = 9) -> go.Figure:
-    """From the baseline's score to the firm's, by the largest contributions and the rest."""
+def _steps(explanation: Explanation, most: int) -> tuple[list[str], list[float]]:
     ranked = explanation.ranked
     shown = ranked if len(ranked) <= most + 1 else ranked[:most]
     labels = [f"{short(v.label)}: {format_value(v, explanation.values[v.name])}" for v in shown]
@@ -46,6 +45,15 @@ def waterfall_chart(explanation: Explanation, most: int = 9) -> go.Figure:
     if rest := ranked[len(shown) :]:
         labels.append(f"{len(rest)} other variables")
         steps.append(sum(explanation.contributions[variable.name] for variable in rest))
+    return labels, steps
+
+
+def waterfall_chart(explanation: Explanation, most: int = 9, by_group: bool = False) -> go.Figure:
+    """From the baseline's score to the firm's, by the largest contributions and the rest."""
+    labels, steps = _steps(explanation, most)
+    if by_group:
+        groups = explanation.by_group()
+        labels, steps = [short(group) for group in groups.index], groups.tolist()
     ends = [explanation.baseline, explanation.score]
     path = np.cumsum([ends[0], *steps])
     span = float(np.ptp(path)) or 1.0

@@ -12,6 +12,8 @@ from core.portfolio.percentiles import format_amount
 
 def stress_chart(distribution: pd.DataFrame, height: int = 340) -> go.Figure:
     """Firms per class before and after, from `Stress.distribution`."""
+    used = (distribution["Before"] + distribution["After"]) > 0
+    distribution = distribution[used.cummax() & used[::-1].cummax()]
     figure = new_figure("", "Firms", height)
     for column, colour in (("Before", NEUTRAL), ("After", SERIES[1])):
         figure.add_bar(

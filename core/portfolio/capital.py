@@ -147,9 +147,14 @@ class Capital:
     def total(self) -> pd.Series:
         return self._sums(pd.Categorical.from_codes(np.zeros(len(self.loans), int), [""])).iloc[0]
 
+    def with_total(self, table: pd.DataFrame) -> pd.DataFrame:
+        """A table by class or by segment, with the sums as its last row."""
+        last = pd.DataFrame([{table.columns[0]: "Total", **self.total()}]).astype({"Firms": int})
+        return pd.concat([table, last], ignore_index=True)
+
     def by_class(self) -> pd.DataFrame:
         table = self._sums(self.book.ratings["rating"].array)
-        return table.reset_index(names="Class").astype({"Class": "str"})
+        return table[table["Firms"] > 0].reset_index(names="Class").astype({"Class": "str"})
 
     def by_segment(self, segment: str) -> pd.DataFrame:
         table = self._sums(pd.Categorical(segment_names(self.book.statements, segment)))

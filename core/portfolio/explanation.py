@@ -59,9 +59,19 @@ class Explanation:
         )
 
     def reasons(self, count: int = 3) -> list[str]:
-        """The largest contributions as sentences."""
-        main = [v for v in self.ranked[:count] if abs(self.contributions[v.name]) > 1e-12]
+        """The largest contributions in the direction in which the score left the baseline.
+
+        Where there are too few, the largest that work against it follow.
+        """
+        pushes = self.contributions * (1 if self.score >= self.baseline else -1)
+        felt = [variable for variable in self.ranked if abs(pushes[variable.name]) > 1e-12]
+        main = sorted(felt, key=lambda variable: pushes[variable.name] < 0)[:count]
         return [self._reason(variable) for variable in main]
+
+    def by_group(self) -> Series:
+        """The contributions summed by group of ratios, the largest first."""
+        sums = self.contributions.groupby(np.array([v.group for v in self.descriptions])).sum()
+        return sums.sort_values(key=abs, ascending=False)
 
     def table(self) -> DataFrame:
         names = [variable.name for variable in self.ranked]
@@ -81,6 +91,9 @@ class Explanation:
         else:
             place = place_in_words(percentile)
             fact = f"of {format_value(variable, value)} is {place} the training statements"
+        expected = variable.direction * (percentile - 0.5)
+        if expected * self.contributions[variable.name] < 0:
+            return f"{variable.label} {fact}. Unusually, this {effect} the risk in the model."
         return f"{variable.label} {fact}. This {effect} the risk."
 
 

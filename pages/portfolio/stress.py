@@ -2,7 +2,9 @@
 
 import streamlit as st
 
+from core.portfolio.scope import LATEST, select_portfolio
 from pages.widgets import controls
+from pages.widgets.jobs import compute
 from pages.widgets.scope import scoped_portfolio
 from pages.widgets.state import require_book
 from pages.widgets.stress.capital import show_capital, show_importance, show_models
@@ -21,4 +23,8 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
     portfolio = scoped_portfolio(book)
     titles = {name: title for name, (title, _) in VIEWS.items()}
     view = controls.choose("View", titles, "stress.view", label_visibility="collapsed")
+if portfolio.noun != "firm":
+    st.caption("A firm is lent to once, so this screen takes each firm's latest statement.")
+    key = book.key, book.statements.title
+    portfolio = compute("stress.latest", key, lambda _: select_portfolio(book, LATEST))
 VIEWS[view][1](portfolio)

@@ -26,7 +26,7 @@ class Field:
 
 
 def ratio_field(variable: Variable, hint: float = math.nan) -> Field:
-    label = variable.label + ", in %" * variable.is_share
+    label = escape(variable.label) + ", in %" * variable.is_share
     return Field("ratios", variable.name, label, escape(variable.name), hint, variable.is_share)
 
 
@@ -55,7 +55,7 @@ def entry_fields(
             if st.session_state.get(widget) != shown:
                 st.session_state[widget] = shown
             column.number_input(
-                escape(field.label),
+                field.label,
                 value=None,
                 step=1.0,
                 format="%g",

@@ -16,18 +16,15 @@ CONVENTIONS = (
     "A change in profit goes to retained earnings, equity, operating cash flow and cash; a loss "
     "beyond the cash becomes short-term debt. Tax stays as reported. The market value moves with "
     "the equity. Where the file has no cash, the current assets other than receivables and "
-    "inventories stand in; for short-term debt, the current liabilities other than payables; and "
-    "where it has no debt at all, the liabilities."
+    "inventories stand in; where it has no debt, the liabilities other than payables do."
 )
 
 
 def debt(ledger: Ledger) -> Floats:
     """The interest-bearing debt, as far as the statement shows it."""
     short, long = ledger["short_term_debt"], ledger["long_term_debt"]
-    known = first_known(
-        short + long, ledger["total_debt"], long, short, ledger["total_liabilities"]
-    )
-    return np.maximum(known, 0)
+    other = ledger["total_liabilities"] - ledger.sum_of_known("payables")
+    return np.maximum(first_known(short + long, ledger["total_debt"], long, short, other), 0)
 
 
 def short_term_debt(ledger: Ledger) -> Floats:
@@ -44,8 +41,9 @@ def _equity(ledger: Ledger) -> Floats:
 
 
 def _funds(ledger: Ledger) -> Floats:
-    """What a firm can pay out. With no word of its current assets, half its assets at most."""
-    return first_known(ledger.cash, _assets(ledger) / 2)
+    """What a firm can pay out. With no word of its current assets: half its unnamed assets."""
+    named = ledger.sum_of_known("receivables", "inventories", "intangibles", "land_and_buildings")
+    return first_known(ledger.cash, np.maximum(ledger["total_assets"] - named, 0) / 2)
 
 
 def _interest_rate(ledger: Ledger) -> Floats:

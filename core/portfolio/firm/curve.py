@@ -7,12 +7,14 @@ import numpy as np
 import pandas as pd
 
 from core.errors import InputError
+from core.formatting import format_pd
 from core.portfolio.accounting.edits import apply_edits, breaches
 from core.portfolio.accounting.ledger import Floats, Ledger
 from core.portfolio.firm.cautions import beyond_training
 from core.portfolio.firm.scenarios import with_ratios
+from core.portfolio.percentiles import format_value
 from core.rating.model import RatingModel
-from core.statements import Statements
+from core.statements import Statements, Variable
 from core.statements.items import ITEMS
 
 POINTS = 121
@@ -29,6 +31,16 @@ class Curve:
     value: float
     pd: float
     """Where the statement itself stands."""
+
+    def sentence(self) -> str:
+        rated = self.points.dropna(subset="PD")
+        if len(rated) < 2:
+            return f"{self.label} has no room to move in this statement."
+        shown = Variable("", "", "", self.is_share)
+        low, high = (format_value(shown, value) for value in rated["Value"].iloc[[0, -1]])
+        least, most = format_pd(rated["PD"].min()), format_pd(rated["PD"].max())
+        effect = f"stays at {most}" if least == most else f"lies between {least} and {most}"
+        return f"With {self.label} from {low} to {high}, the PD {effect}."
 
 
 def item_curve(model: RatingModel, firm: Statements, item: str) -> Curve:

@@ -60,7 +60,9 @@ class Improvement:
                 f"{format_pd(self.best_pd)}."
             )
         best = self.ways[0].outcome
-        return f"The smallest way found to {self.target}. {best.scenario.words(best.model)}."
+        return (
+            f"{best.scenario.words(best.model)}. That is the smallest way found to {self.target}."
+        )
 
     def table(self) -> pd.DataFrame:
         lines = [

@@ -63,7 +63,7 @@ class Neighbourhood:
         last = failed.sort_values("date").drop_duplicates("id", keep="last").set_index("id")
         later = last.reindex(found.rows["id"]).set_axis(found.rows.index)
         return [
-            f"Defaulted later, after {period}" if fate == "Solvent" and follows else str(fate)
+            f"Defaulted after {period}" if fate == "Solvent" and follows else str(fate)
             for fate, period, follows in zip(
                 outcomes(found), later["period"], later["date"] > found.rows["date"], strict=True
             )
@@ -83,7 +83,7 @@ class Neighbourhood:
 def fates_sentence(similar: pd.DataFrame) -> str:
     """What became of the firms in a table from `Neighbourhood.similar`."""
     failed = (similar["Outcome"] == "Defaulted").sum()
-    later = similar["Outcome"].str.startswith("Defaulted later").sum()
+    later = similar["Outcome"].str.startswith("Defaulted after").sum()
     firms = counted(len(similar), "most similar training firm")
     sentence = f"Of the {firms}, {failed or 'none'} defaulted within the horizon"
     return f"{sentence}, and {later} later on." if later else f"{sentence}."

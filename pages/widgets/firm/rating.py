@@ -65,7 +65,9 @@ def show_reasons(subject: Subject) -> None:
     explanation = subject.explanation()
     left, right = st.columns([2, 1], gap="medium")
     left.markdown("**From the median firm's score to this one's**", help=SHAPLEY)
-    show_chart(waterfall_chart(explanation), "waterfall", left)
+    chart, several = left.container(), len(explanation.by_group()) > 1
+    by_group = several and controls.toggle("Sum by group of ratios", "firm.groups", where=left)
+    show_chart(waterfall_chart(explanation, by_group=by_group), "waterfall", chart)
     right.markdown("**The main reasons**")
     reasons = [f"{k}. {escape(reason)}" for k, reason in enumerate(explanation.reasons(), 1)]
     right.markdown("\n".join(reasons) or "The firm scores like the median firm.")

@@ -1,5 +1,7 @@
 """Editing a statement, the PD along one item, and the way to a better class."""
 
+import math
+
 import streamlit as st
 
 from core.charts.what_if import curve_chart
@@ -136,6 +138,8 @@ def _show_changes(outcome: Outcome) -> None:
     st.subheader("What changes", anchor=False)
     moves = [move for name, move in MOVES.items() if outcome.scenario.moves.get(name)]
     lines = [f"{outcome.scenario.words(outcome.model)}.", *(m.accounting for m in moves)]
+    if outcome.predictors.isin([math.inf]).any(axis=None):
+        lines.append("Infinity is debt over an equity or a cash flow that is not positive.")
     st.caption(escape(" ".join(lines)))
     formats: Formats = dict.fromkeys(("Before", "After", "Change"), "amount")
     if (items := outcome.changed_items()).empty:
@@ -161,6 +165,7 @@ def show_curve(subject: Subject) -> None:
     )
     trace = item_curve if group == "items" else ratio_curve
     curve = compute("firm.curve", (subject.key, group, name), lambda _: trace(model, firm, name))
+    headline(curve.sentence())
     show_chart(curve_chart(curve, model.scale, 380), "curve")
     st.caption(RULES[group])
     with st.expander("As a table"):

@@ -64,7 +64,7 @@ def show_capital(portfolio: Portfolio) -> None:
     table = capital.by_segment(split) if split else capital.by_class()
     if table["Firms"].any():
         show_chart(capital_chart(table), "capital")
-    show_table(table, "capital", FORMATS)
+    show_table(capital.with_total(table), "capital", FORMATS)
     download("Export each firm's figures", lambda: csv_bytes(capital.loans), "capital-by-firm.csv")
 
 
