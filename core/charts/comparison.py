@@ -91,7 +91,7 @@ def confusion_chart(comparison: Comparison, record: Record, threshold: float | N
     found = record.confusion(threshold)
     counts, shares = found.matrix(comparison.defaults, comparison.solvent), found.matrix(1, 1)
     colour = record.contender.colour
-    figure = new_figure(height=200)
+    figure = new_figure(height=220)
     figure.add_heatmap(
         x=["Refused", "Accepted"],
         y=["Defaulted", "Solvent"],
@@ -112,11 +112,20 @@ def confusion_chart(comparison: Comparison, record: Record, threshold: float | N
     return figure.update_xaxes(fixed).update_yaxes(fixed, autorange="reversed")
 
 
-def backtest_chart(backtest: Backtest, titled: bool = False) -> go.Figure:
-    """AR by training year, with the first model's 95% interval."""
+def backtest_charts(backtests: Sequence[Backtest]) -> list[go.Figure]:
+    """AR by training year with the first model's 95% interval, all on one scale."""
+    drawn = [one.medians for test in backtests for one in test.tracks]
+    ars = np.concatenate([*drawn, *(test.tracks[0].bounds.ravel() for test in backtests)])
+    scale = [np.nanmin(ars) - 0.02, np.nanmax(ars) + 0.02]
+    return [_by_year(test, len(backtests) > 1).update_yaxes(range=scale) for test in backtests]
+
+
+def _by_year(backtest: Backtest, titled: bool) -> go.Figure:
     years = backtest.periods.index.to_numpy()
     title = "Last training year" if backtest.design.expanding else "Training year"
-    figure = new_figure(title + f": {plain(backtest.title)}" * titled, "AR out of time")
+    figure = new_figure(
+        title + f": {plain(backtest.segment or 'pooled')}" * titled, "AR out of time"
+    )
     first = backtest.tracks[0]
     figure.add_trace(band(years, first.bounds[:, 0], first.bounds[:, 1], first.contender.colour))
     for one in backtest.tracks:

@@ -11,6 +11,7 @@ from core.errors import FitError
 from core.formatting import counted, format_ar, format_pd, listed
 from core.metrics.discrimination import Z_95, accuracy_ratio
 from core.progress import Progress, silent
+from core.resampling.parallel import row_blocks, thread_map
 from core.resampling.splits import deal, sample_classes
 from core.statements import Statements, Variable
 
@@ -135,14 +136,18 @@ def ratio_curves(
             f"{counted(len(y), 'labelled statement')}, and PD curves need both outcomes.",
             "Use statements of both solvent and defaulted firms.",
         )
-    judged = sample_classes(y, 5_000, 10_000)
+    judged = sample_classes(y, 2000, 6000)
     folds = deal(y[judged], statements.firms[known][judged], FOLDS, np.random.default_rng(0))
     names = list(statements.variables.columns if variables is None else variables)
-    found = []
-    for k, name in enumerate(names):
-        progress(k / len(names), "Smoothing")
+
+    def curve_of(name: str) -> RatioCurve | None:
         values = statements.variables[name].to_numpy(np.float64)[known]
-        found.append(_curve(statements.descriptions[name], values, y, sigma, judged, folds))
+        return _curve(statements.descriptions[name], values, y, sigma, judged, folds)
+
+    found = []
+    for block in row_blocks(len(names), 16):
+        progress(block.start / len(names), "Smoothing")
+        found += thread_map(curve_of, names[block])
     drawn = sorted(filter(None, found), key=lambda curve: -curve.ar)
     if not drawn:
         raise FitError(
@@ -157,8 +162,8 @@ def _curve(
     variable: Variable, values: Floats, y: NDArray, sigma: float, judged: NDArray, folds: NDArray
 ) -> RatioCurve | None:
     gap = np.isnan(values)
-    ordered, bad = np.sort(values[~gap]), np.sort(values[~gap & (y == 1)])
-    n = len(ordered)
+    n = len(values) - int(np.count_nonzero(gap))
+    ordered, bad = np.sort(values)[:n], np.sort(values[~gap & (y == 1)])
     if not 0 < len(bad) < n or ordered[0] == ordered[-1]:
         return None
     bins = min(n, MOST_BINS)
@@ -168,7 +173,7 @@ def _curve(
     # The rank-sum form of the AR, and its standard error for a ratio that says nothing.
     ar = (2 * _percentile(ordered, bad).mean() - 1) * n / (n - len(bad))
     trend = ar / np.sqrt((n + 1) / (3 * len(bad) * (n - len(bad))))
-    given = ~gap[judged]
+    given = np.argsort(values[judged])[: (~gap[judged]).sum()]  # in order, they are found faster
     levels = _percentile(ordered, values[judged[given]])
     return RatioCurve(
         variable,
@@ -180,7 +185,7 @@ def _curve(
         curve_ar=_curve_ar(levels, y[judged[given]], folds[given], sigma),
         statements=n,
         defaults=len(bad),
-        gaps=int(gap.sum()),
+        gaps=len(values) - n,
         gap_default_rate=float(y[gap].mean()) if gap.any() else np.nan,
     )
 

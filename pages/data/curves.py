@@ -91,6 +91,7 @@ def file_curves(statements: Statements) -> list[Curves]:
         second = upload_statements("Labelled statements", "curves.upload", statements.options)
         st.caption("It also becomes the project's second file, for rating and validation.")
     if second is not None and second is not st.session_state.get("curves.uploaded"):
+        whole_curves(second, "curves.Second")  # a file that gives no curves replaces nothing
         st.session_state["curves.uploaded"] = second
         project.set_portfolio(second)
     if project.portfolio is None:

@@ -138,6 +138,8 @@ def show_decisions(comparison: Comparison) -> None:
         "Refuse firms from a PD of", stops, "compare.threshold", average, left, disabled=best
     )
     threshold = None if best else chosen
+    with answer:
+        headline(comparison.decision_headline(threshold))
     columns: list = []
     for record in comparison.ranked():
         columns = columns or list(st.columns(3))
@@ -198,8 +200,9 @@ def show_backtests() -> None:
     if column:
         with errors_shown():
             tests.append(backtest(design, column, segment))
-    for k, (place, test) in enumerate(zip(st.columns(len(tests)), tests, strict=True)):
-        show_chart(charts.backtest_chart(test, len(tests) > 1), f"compare.time.{k}", place)
+    figures = charts.backtest_charts(tests)
+    for k, place in enumerate(st.columns(len(tests))):
+        show_chart(figures[k], f"compare.time.{k}", place)
     st.caption(f"The band is the 95% interval of {tests[0].tracks[0].contender.label}.")
     for test, name in zip(tests, ("out-of-time", "out-of-time-segment"), strict=False):
         st.caption(escape(f"{test.headline()} " * (test is not tests[0]) + test.basis()))
@@ -210,7 +213,7 @@ def show_backtests() -> None:
 st.title("Compare")
 statements = require_labelled()
 view = controls.choose("View", VIEWS, "compare.view", label_visibility="collapsed")
-answer = st.container()
+answer = st.empty()
 first, second, last = st.columns([3, 1.5, 1.1])
 entrants, variables = choose_contenders(statements, first, second)
 if view == "time":

@@ -6,6 +6,7 @@ import streamlit as st
 
 from core.charts.selection import correlation_chart, selection_chart
 from core.formatting import format_ar, format_setting, listed
+from core.metrics.discrimination import Estimate
 from core.progress import Progress, stage
 from core.rating.spec import ModelSpec
 from core.scorers.preparation import PREPARATIONS
@@ -24,6 +25,7 @@ from pages.widgets.state import adopt_wanted_model, fit_and_adopt, is_outdated, 
 
 DIRECTIONS = {"forward": "Forward", "backward": "Backward"}
 LIMITS = {0.0: "Off"} | {limit: f"Above {limit}" for limit in (0.95, 0.9, 0.8, 0.7, 0.6, 0.5)}
+ADOPTING = "Fits the model on them with its default settings; an SVM is tuned afresh."
 RUNNING = "variables.running"
 P_HELP = {
     "p": "The share of resamples in which the larger of this model and the one before it is no "
@@ -114,28 +116,28 @@ def await_search() -> None:
     st.rerun()
 
 
+def judged(job: str, spec: ModelSpec, variables: list[str]) -> Estimate:
+    key = (statements.digest, spec.model_dump_json(), tuple(variables))
+    return compute(job, key, lambda _: reserved_ar(statements, spec, variables), "Judging")
+
+
 def offer(selection: Selection, chosen: Step) -> None:
     """The honest AR of the selected variables, and the button that adopts them."""
-    spec, names = selection.spec, chosen.variables
-    own, every = (
-        compute(
-            f"variables.{job}",
-            (statements.digest, spec.model_dump_json(), tuple(variables)),
-            lambda _, variables=variables: reserved_ar(statements, spec, variables),  # type: ignore[misc]
-            "Judging the selection",
-        )
-        for job, variables in (("own", names), ("every", selection.candidates))
-    )
+    spec, names, level = selection.spec, chosen.variables, chosen_level()
+    own = judged("variables.own", spec, names)
+    every = judged("variables.every", spec, selection.candidates)
+    with answer:
+        headline(selection.headline(level, own.value))
     with st.container(border=True):
         titles = [statements.descriptions[name].title for name in names]
         st.markdown(f"**Selected:** {escape(listed(titles, len(titles)))}.")
         st.markdown(
             f"On the quarter of the firms that the search never saw, they reach an AR of "
             f"**{format_ar(own.value)}** (95% interval {format_ar(own.low)} to "
-            f"{format_ar(own.high)}). All {len(selection.candidates)} candidates reach "
-            f"{format_ar(every.value)} with the same settings."
+            f"{format_ar(own.high)}); all {len(selection.candidates)} candidates reach "
+            f"{format_ar(every.value)} there. {selection.price_of_parsimony(level)}"
         )
-        if st.button("Use these variables", type="primary", help="Fits the model on them."):
+        if st.button("Use these variables", type="primary", help=ADOPTING):
             project.remember("model.variables", names)
             project.remember("model.selection", names)
             fit_and_adopt(ModelSpec(model=spec.model, variables=tuple(names), selected=True))
@@ -192,7 +194,7 @@ def show_candidates(candidates: Candidates) -> None:
 
 st.title("Variables")
 statements, project = require_labelled(), current_project()
-answer = st.container()
+answer = st.empty()
 first, second, third = st.columns([3, 1.4, 1.4], vertical_alignment="bottom")
 selectable = {name: kind.label for name, kind in MODELS.items() if name != "altman"}
 models = controls.select_many("Models", selectable, "variables.models", ["svm", "logit"], first)

@@ -121,6 +121,7 @@ def _judge_year(
 @dataclass(frozen=True, eq=False)
 class Backtest:
     title: str
+    segment: str
     design: Design
     periods: pd.DataFrame
     """The years and counts of each split, indexed by its last training year."""
@@ -128,7 +129,7 @@ class Backtest:
     skipped: list[int]
 
     @classmethod
-    def of(cls, timeline: Timeline, tracks: Sequence[Track], title: str = "") -> "Backtest":
+    def of(cls, timeline: Timeline, tracks: Sequence[Track], segment: str = "") -> "Backtest":
         y, years = timeline.training.defaults, timeline.training.rows["year"].to_numpy()
         periods = [
             {
@@ -141,8 +142,8 @@ class Backtest:
             for _, (train, test), not_yet_known in timeline.splits
         ]
         frame = pd.DataFrame(periods, index=[one.year for one in timeline.splits])
-        title = title or timeline.whole.title
-        return cls(title, timeline.design, frame, tuple(tracks), timeline.skipped)
+        title = ", ".join(filter(None, [timeline.whole.title, segment]))
+        return cls(title, segment, timeline.design, frame, tuple(tracks), timeline.skipped)
 
     def headline(self) -> str:
         best, *others = sorted(self.tracks, key=lambda one: -one.medians.mean())

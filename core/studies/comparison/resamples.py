@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from scipy.special import expit, logit, ndtri
 
 from core.errors import FitError, ObligorError
-from core.formatting import counted, format_ar, listed
+from core.formatting import counted, format_ar, format_pd, listed
 from core.metrics.discrimination import accuracy_ratio
 from core.metrics.errors import Confusion, best_confusion, brier_score, confusion_at, error_curve
 from core.progress import Progress, silent, stage
@@ -177,6 +177,14 @@ class Comparison:
         return (
             f"{best.label} beats {rival.label} in {wins} of {self.resamples} resamples: median AR "
             f"{format_ar(best.median)} against {format_ar(rival.median)}."
+        )
+
+    def decision_headline(self, threshold: float | None) -> str:
+        best = self.ranked()[0]
+        found = best.confusion(threshold)
+        return (
+            f"From a PD of {format_pd(found.threshold)}, {best.label} refuses "
+            f"{1 - found.alpha:.0%} of the defaulters and {found.beta:.0%} of the solvent firms."
         )
 
     def basis(self) -> str:

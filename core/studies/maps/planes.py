@@ -20,7 +20,7 @@ from core.studies.maps.axes import Axis, axis_for
 FITTED_DEFAULTS, FITTED_SOLVENT = 1000, 1500
 """Two ratios need no more, and four exact fits of this size follow a slider."""
 DRAWN_DEFAULTS, DRAWN_SOLVENT = 2000, 1200
-TYPICAL_ROWS = 20_000
+TYPICAL_ROWS = 10_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,7 +108,10 @@ def component_plane(
             "Two principal components need two ratios that differ.", "Choose more variables."
         )
     pca = PCA(2, whiten=True, svd_solver="covariance_eigh").fit(Z)
-    pair = pd.DataFrame(pca.transform(preparation.transform(X)), columns=["PC1", "PC2"])
+    y = statements.labelled.defaults
+    part = statements.labelled.take(sample_classes(y, DRAWN_DEFAULTS, TYPICAL_ROWS))
+    projected = pca.transform(preparation.transform(part.variables[list(variables)]))
+    pair = pd.DataFrame(projected, columns=["PC1", "PC2"])
     components = [
         Variable(f"PC{k}", f"Principal component {k}, {share:.0%} of the variance", "")
         for k, share in enumerate(pca.explained_variance_ratio_, 1)
@@ -117,7 +120,8 @@ def component_plane(
         {"Ratio": [statements.descriptions[name].title for name in variables]}
         | dict(zip(pair.columns, pca.components_, strict=True))
     )
-    return replace(_plane(statements, pair, components, even, long_run_rate), loadings=loadings)
+    plane = _plane(part, pair, components, even, long_run_rate or float(y.mean()))
+    return replace(plane, counts=(int(y.sum()), int((y == 0).sum())), loadings=loadings)
 
 
 def _plane(
@@ -156,7 +160,7 @@ def telling_pair(statements: Statements, variables: Sequence[str]) -> tuple[str,
     y = statements.defaults[known]
     if not 0 < y.sum() < len(y) or any(name not in statements.variables for name in variables):
         return variables[0], variables[1]
-    kept = sample_classes(y, 2000, 4000)
+    kept = sample_classes(y, 1000, 2000)
     X, y = statements.variables.iloc[known[kept]][list(variables)], y[kept]
     Z = X.rank(pct=True).fillna(0.5).to_numpy()
     Z = (Z - Z.mean(0)) / (Z.std(0) + 1e-12)

@@ -12,15 +12,16 @@ from core.formatting import format_ar, format_pd
 from core.metrics.discrimination import Estimate
 from core.metrics.smoothing import smooth_over_rank, tie_means
 from core.progress import Progress, silent
-from core.rating.calibration import PD_FLOOR, calibrate, population_weights
+from core.rating.calibration import BANDWIDTHS, PD_FLOOR, calibrate, population_weights
 from core.rating.fitting import FEWEST_PER_CLASS
 from core.rating.model import RatingModel
 from core.rating.spec import CalibrationSpec
 from core.resampling.evaluation import Sample, cross_validated_ar, out_of_fold_scores, yardstick
 from core.scorers.base import Scorer
+from core.scorers.linear import LinearScorer
 from core.scorers.registry import make_scorer, model_kind, model_name
 from core.statements import Statements
-from core.studies.maps.axes import GRID, axis_for
+from core.studies.maps.axes import GRID, Axis, axis_for
 from core.studies.maps.planes import (
     Plane,
     check_pair,
@@ -125,7 +126,9 @@ def fit_surface(plane: Plane, scorer: Scorer, progress: Progress = silent) -> Su
     standard = out_of_fold_scores(scorer, sample, progress=progress, folds=FOLDS)
     fitted = scorer.settled().fit(sample.X, sample.y, sample.firms)
     held_out = yardstick(fitted, sample.X).restore(standard)
-    spec = CalibrationSpec(bandwidth=None, long_run_rate=plane.average_pd)
+    # A linear model's score is its log-odds already, and needs one straight line, not a search.
+    bandwidth = BANDWIDTHS[0] if isinstance(scorer, LinearScorer) else None
+    spec = CalibrationSpec(bandwidth=bandwidth, long_run_rate=plane.average_pd)
     calibration = calibrate(held_out, sample.y, spec)
     scores = fitted.decision_function(plane.grid).reshape(GRID, GRID)
     ar = cross_validated_ar(sample.y, held_out)
@@ -168,17 +171,14 @@ def model_slice(
         labelled = given & ~np.isnan(statements.defaults)
         rows = np.flatnonzero(labelled if labelled.any() else given)
         firms, counts = drawn_firms(statements, pair, rows)
-    across, up = (
-        axis_for(
-            model.descriptions[j],
-            model.development.quantiles[:, j],
-            firms.loc[firms["default"] == 1, "xy"[k]].to_numpy(np.float64),
-            [point[k] for point in include],
-            even,
-        )
-        for k, name in enumerate((x, y))
-        for j in [model.variables.index(name)]
-    )
+
+    def axis(k: int, name: str) -> Axis:
+        j, marked = model.variables.index(name), [point[k] for point in include]
+        failed = firms.loc[firms["default"] == 1, "xy"[k]].to_numpy(np.float64)
+        quantiles = model.development.quantiles[:, j]
+        return axis_for(model.descriptions[j], quantiles, failed, marked, even)
+
+    across, up = axis(0, x), axis(1, y)
     still = model.medians if at is None else pd.Series(at)[model.variables]
     moving = grid_frame(across, up)
     grid = pd.DataFrame({name: moving.get(name, still[name]) for name in model.variables})

@@ -51,7 +51,7 @@ class Candidates:
         strongest = self.table.loc[self.table["AR alone"].idxmax()]
         twins = int((self.table["Correlation"].abs() > NEAR_TWINS).sum())
         return (
-            f"Of {counted(len(self.table), 'variable')}, {strongest['Ratio']} says most alone "
+            f"Of {counted(len(self.table), 'variable')}, {strongest['In words']} says most alone "
             f"(AR {format_ar(strongest['AR alone'])}), and {twins} nearly "
             f"{'repeats' if twins == 1 else 'repeat'} a stronger one."
         )

@@ -59,13 +59,25 @@ class Selection(BaseModel):
             return best
         return next(step for step in steps if best.no_better_than(step) > level)
 
-    def headline(self, level: float | None = LEVEL) -> str:
+    def headline(self, level: float | None = LEVEL, reserved_ar: float | None = None) -> str:
+        """It quotes no AR of the search, which would flatter the choice."""
         label = model_kind(self.spec.model).label
         if (chosen := self.choice(level)) is None:
             return f"For {label}, no variable does better than random noise."
+        kept = f"{len(chosen.variables)} of {counted(len(self.candidates), 'variable')}"
+        if reserved_ar is None:
+            return f"{label} keeps {kept}."
+        return f"{label} keeps {kept}: AR {format_ar(reserved_ar)} on firms the search never saw."
+
+    def price_of_parsimony(self, level: float | None = LEVEL) -> str:
+        """What the choice gives up against the highest median; empty if nothing."""
+        chosen, best = self.choice(level), self.choice(None)
+        if chosen is None or best is None or best is chosen:
+            return ""
         return (
-            f"{label} keeps {len(chosen.variables)} of {counted(len(self.candidates), 'variable')}"
-            f", with a median AR of {format_ar(chosen.median)} in the search."
+            f"In the search, {counted(len(best.variables), 'variable')} gave a median "
+            f"{100 * (best.median - chosen.median):.1f} points higher, but were no better in "
+            f"{best.no_better_than(chosen):.0%} of the resamples."
         )
 
     def table(self, statements: Statements, level: float | None = LEVEL) -> pd.DataFrame:
