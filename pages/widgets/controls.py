@@ -25,8 +25,8 @@ def _kept(key: str, default: Any, valid: Callable[[Any], bool] = lambda _: True)
     project = current_project()
     value = project.recall(key, default)
     value = value if valid(value) else default
-    if key not in st.session_state or st.session_state[key] != value:
-        st.session_state[key] = value
+    # Set on every run: on another screen the key is known, but the widget is a new one.
+    st.session_state[key] = value
     return {"key": key, "on_change": lambda: project.remember(key, st.session_state[key])}
 
 
