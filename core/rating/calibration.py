@@ -19,7 +19,7 @@ from core.rating.spec import CalibrationSpec
 Floats = NDArray[np.float64]
 
 PD_FLOOR, PD_CEILING = 0.0003, 0.999
-LEVEL_TOLERANCE, MOST_LEANING = 0.03, 0.06
+LEVEL_TOLERANCE, MOST_LEANING = 0.04, 0.08
 BINS = 160
 BANDWIDTHS = (50.0, 2.0, 1.2, 0.8, 0.55, 0.4)
 """In standard deviations. The first is so wide that the curve is one logistic line."""
@@ -82,10 +82,10 @@ def _leaning(excess: float) -> float:
     """The factor on the held-out mean PD that brings the training rows' own mean near the rate.
 
     A model gives its own defaulters higher PDs than it would give new ones, and analysts rate
-    the training file too. New firms come first, so the factor stays close to 1.
+    the training file too. New firms come first: where a slight lean is not enough, there is none.
     """
     wanted = np.clip(excess, 1 - LEVEL_TOLERANCE, 1 + LEVEL_TOLERANCE) / excess
-    return float(np.clip(wanted, 1 - MOST_LEANING, 1 + MOST_LEANING))
+    return float(wanted) if abs(wanted - 1) <= MOST_LEANING else 1.0
 
 
 def population_weights(y: NDArray, long_run_rate: float | None) -> Floats:
