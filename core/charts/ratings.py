@@ -45,22 +45,12 @@ def distribution_chart(distribution: pd.DataFrame, height: int = 340) -> go.Figu
         },
         text=["" if not s else f"{s:.0%}" if s >= 0.01 else f"{s:.1%}" for s in shares],
         textposition="outside",
+        textfont={"size": 11},
         cliponaxis=False,
         customdata=[format_pd(pd_) for pd_ in distribution["Mean PD"]],
         hovertemplate="%{x}: %{y:,} (%{text})<br>Mean PD %{customdata}<extra></extra>",
         showlegend=False,
     )
-    if "After overrides" in distribution:
-        changed = distribution["After overrides"] != counts
-        figure.add_scatter(
-            x=classes,
-            y=distribution["After overrides"].where(changed).tolist(),
-            name="After overrides",
-            mode="markers",
-            marker={"symbol": "line-ew", "size": 18, "line": {"color": ACCENT, "width": 2}},
-            hovertemplate="%{x}: %{y:,} after overrides<extra></extra>",
-            showlegend=True,
-        )
     figure.update_xaxes(class_axis(distribution["Class"]))
     whole_steps = {"dtick": 1} if counts.max() < 8 else {}
     return figure.update_yaxes(tickformat=",d", **whole_steps).update_layout(bargap=0.15)

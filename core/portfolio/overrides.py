@@ -25,7 +25,7 @@ class Override(BaseModel):
     made: str
     """An ISO date."""
     data_digest: str = ""
-    """Set where the ids are mere row numbers, which mean another firm in another file."""
+    """Set where id and period cannot tell the statement from one in another file."""
 
     @property
     def statement(self) -> tuple[str, str, str]:
@@ -56,7 +56,8 @@ def statement_key(book: Book, position: int) -> tuple[str, str, str]:
     rows = book.statements.rows
     ends = rows.iloc[[0, position, -1]]
     numbered = list(ends["id"]) == list(ends["name"]) == [str(k + 1) for k in ends.index]
-    return rows["id"].iloc[position], rows["period"].iloc[position], book.key[0] * numbered
+    firm, period = rows[["id", "period"]].iloc[position]
+    return firm, period, book.statements.digest if numbered or not period else ""
 
 
 def make_override(book: Book, position: int, rating: str | None, reason: str) -> Override:

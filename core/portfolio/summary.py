@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from core.formatting import counted, format_pd
+from core.formatting import counted, format_pd, listed
 from core.portfolio.migration import year_apart
 from core.portfolio.overrides import FinalRatings, Override, apply_overrides
 from core.portfolio.scope import LATEST, Portfolio
@@ -127,6 +127,14 @@ class Summary:
     def _latest(self) -> pd.DataFrame:
         return self.firms[self.firms.index.isin(self.portfolio.positions[self.book.latest])]
 
+    def warnings(self) -> list[str]:
+        """What a reader must know before relying on these ratings."""
+        model = self.book.model
+        found = [*model.warnings(), *self.final.warnings()]
+        if absent := model.absent_variables(self.book.statements):
+            found.append(f"The file lacks {listed(absent)}, so every PD is rougher than usual.")
+        return found
+
     def sentence(self) -> str:
         if not self.rated:
             return "No statement has enough of the model's variables to be rated."
@@ -159,10 +167,7 @@ class Summary:
             "where the model gives no class": (model < 0).sum(),
         }
         detail = ", ".join(f"{count} {words}" for words, count in moves.items() if count)
-        return (
-            f"The override rate is {format_pd(self.override_rate)}: "
-            f"{counted(len(rows), 'override')} ({detail})."
-        )
+        return f"The override rate is {format_pd(self.override_rate)} ({detail})."
 
     def search(self, words: str = "", classes: Sequence[str] = ()) -> pd.DataFrame:
         """The rows in scope of these final classes whose id or name holds every word."""

@@ -79,7 +79,7 @@ def _summary_entries(s: Summary, study: Study | None, title: str, comment: str) 
         ("Scale", model.scale.name, ""),
         ("Default rates", s.outcome_sentence(), ""),
     ]
-    warnings = [*model.warnings(), *s.final.warnings()]
+    warnings = s.warnings()
     if study is not None:
         v = study.whole
         entries += [

@@ -30,7 +30,7 @@ def slide(sentence: str, figure: go.Figure | None = None, note: str = "") -> Non
     if figure is not None:
         text = {"tickfont": {"size": 15}, "title": {"font": {"size": 17}}}
         figure.update_layout(height=540, font_size=16, legend_font_size=16)
-        figure.update_traces(textfont_size=15, selector={"type": "heatmap"})
+        figure.update_traces(textfont_size=15, selector=lambda t: t.type in ("bar", "heatmap"))
         figure.update_xaxes(text).update_yaxes(text)
         st.plotly_chart(figure, config={"displayModeBar": False})
     if note:
@@ -48,7 +48,7 @@ figures = key_figures(summary)
 for column, (label, value) in zip(st.columns(len(figures)), figures.items(), strict=True):
     column.metric(label, value)
 st.markdown(escape(accuracy_sentences(model)))
-show_warnings(model.warnings())
+show_warnings(summary.warnings())
 
 slide(summary.sentence(), distribution_chart(summary.distribution))
 slide("From score to PD to class", score_to_pd_chart(model))

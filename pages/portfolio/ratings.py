@@ -68,7 +68,7 @@ if summary.unrated:
 if len(summary.overrides):
     facts.append(summary.override_sentence())
 st.caption(escape(" ".join(facts)), help=terms.PD)
-show_warnings([*model.warnings(), *summary.final.warnings()])
+show_warnings(summary.warnings())
 
 left, right = st.columns(2)
 left.markdown("**Class distribution**")

@@ -84,11 +84,13 @@ if (moves := v.migration) is not None:
 
 if study.parts:
     st.subheader(study.whole.marked("By year and segment"), anchor=False)
-    split = controls.choose("Split by", list(study.parts), "validation.split")
+    split, *others = study.parts
+    if others:
+        split = controls.choose("Split by", [split, *others], "validation.split")
     parts = study.parts[split]
     if study.whole.judged:
         left, right = st.columns(2)
         show_chart(charts.part_rates_chart(parts), "part rates", left)
         show_chart(charts.part_ars_chart(parts, thresholds.fewest_defaults), "part ars", right)
     table = parts_table(split, parts, thresholds)
-    show_table(table, "validation-by-group", formats_of(table))
+    show_table(table, "validation-by-group", formats_of(table), height="content")

@@ -89,7 +89,7 @@ def saved_thresholds() -> Thresholds:
 
 def edit_thresholds() -> None:
     with st.expander("Thresholds", icon=":material/tune:"):
-        st.caption("These are common practice, not a supervisor's rules. The pack states them.")
+        st.caption("The usual values are a starting point, not a supervisor's rules.")
         columns = st.columns(2, gap="large")
         for k, (name, limit) in enumerate(LIMITS.items()):
             row = columns[k % 2].container(horizontal=True)
@@ -113,12 +113,10 @@ def _reset() -> None:
 
 
 def show_lights(found: list[Finding], thresholds: bool = True) -> None:
-    rows = {
-        "Light": [_BADGES[finding.light] for finding in found],
-        "Check": [f"**{finding.title.replace(' ', chr(160))}**" for finding in found],
-        "Finding": [
-            escape(f.sentence) + f"  \n:gray[:small[{escape(f.threshold)}]]" * thresholds
-            for f in found
-        ],
-    }
-    st.table(rows, border="horizontal", hide_index=True)
+    with st.container(border=True, gap="xsmall"):
+        for finding in found:
+            light, title, words = st.columns([1.3, 1.9, 7.5])
+            light.markdown(_BADGES[finding.light])
+            title.markdown(f"**{finding.title}**")
+            threshold = f"  \n:gray[:small[{escape(finding.threshold)}]]" if thresholds else ""
+            words.markdown(escape(finding.sentence) + threshold)

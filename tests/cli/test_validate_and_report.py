@@ -63,11 +63,11 @@ def test_reports(obligor, tmp_path):
     options = ["--title", "Q4", "--portfolio", "all", "--sections", "limits,audit"]
     for name in ("p.html", "p.xlsx"):
         assert not obligor(
-            "report", "m.obligor", "new.csv", "-o", tmp_path / name, *options
+            "report", "m.obligor", "solvent.csv", "-o", tmp_path / name, *options
         ).returncode
     page = Page((tmp_path / "p.html").read_bytes())
     summary = dict(workbook_of((tmp_path / "p.xlsx").read_bytes())["Summary"].values)
-    assert (page.after("Statements rated"), summary["Statements rated"]) == ("1,500", 1500)
+    assert (page.after("Statements rated"), summary["Statements rated"]) == ("60", 60)
     assert "2. Audit trail" in page.texts
     assert page.texts[0] == summary["Title"] == "Q4"
 

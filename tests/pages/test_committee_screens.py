@@ -1,6 +1,8 @@
 import pytest
 
 from core import fit_model, read_statements
+from core.portfolio.firm.scenarios import SCENARIOS_KEY, Scenario
+from core.portfolio.stress import STRESS_KEY, StressScenario
 from core.statements import demo_table
 from pages.widgets import display
 from tests.reports.reading import QUICK, Page, records, workbook_of
@@ -31,7 +33,7 @@ def said(app):
 def test_screen_workbook_and_pack_give_the_same_figures(open_screen, demo, model, downloads):
     app = open_screen("portfolio/ratings", demo, model, settings=SHORT_PACK)
     ratings, on_screen = said(app), app.dataframe[0].value
-    validation = app.switch_page("pages/portfolio/validation.py").run().table[0].value
+    validation = said(app.switch_page("pages/portfolio/validation.py").run())
     assert not app.switch_page("pages/portfolio/pack.py").run().exception
     page = Page(downloads["committee-pack.html"]())
     workbook = workbook_of(downloads["committee-pack.xlsx"]())
@@ -44,9 +46,24 @@ def test_screen_workbook_and_pack_give_the_same_figures(open_screen, demo, model
     counts = [row["Firms"] for row in records(workbook["Class distribution"])]
     assert counts == list(on_screen["Firms"]) == page.figures[0]["data"][0]["y"]
     ar = f"AR {summary['Validation AR']:.1%}"
-    assert ar in validation["Finding"].iloc[0]
+    assert ar in validation
     assert ar in page.after("Ranking")
     assert "built afresh" in summary["Validation"]
+
+
+def test_saved_scenarios_go_into_the_pack(open_screen, demo, model, downloads):
+    firm, period = demo.rows.loc[0, ["id", "period"]]
+    loan = Scenario(name="New loan", firm=firm, period=period, moves={"borrow": 5000.0})
+    settings = {
+        "pack.sections": ["scenarios"],
+        SCENARIOS_KEY: [loan.model_dump()],
+        STRESS_KEY: [StressScenario(name="Recession", pd_factor=2).model_dump()],
+    }
+    open_screen("portfolio/pack", demo, model, settings=settings)
+    page = Page(downloads["committee-pack.html"]())
+    average = model.rate(demo)["pd"][demo.rows["year"] == 2023].mean()
+    assert page.after("Average PD × 2") == f"{2 * average:.2%}"
+    assert "5,000" in page.after("New loan")
 
 
 def test_a_second_file_without_labels_is_rated(open_screen, demo, model, downloads):
@@ -71,7 +88,7 @@ def test_thresholds_move_the_lights_and_crossed_ones_are_refused(open_screen, de
     app = open_screen("portfolio/validation", demo, model)
     app.number_input("validation.ar.amber").set_value(0.99).run()
     app.number_input("validation.ar.red").set_value(0.98).run()
-    assert "Red" in app.table[0].value["Light"].iloc[0]
+    assert "The model ranks firms poorly" in said(app)
     app.number_input("validation.ar.red").set_value(1.0).run()
     assert "red before amber" in app.error[0].value
 

@@ -91,6 +91,12 @@ def test_an_override_lapses_on_another_scale(book):
     assert "falls (Baa1)" in final.warnings()[0]
 
 
+def test_a_file_without_a_variable_carries_a_warning(book):
+    short = replace(book.statements, variables=book.statements.variables.drop(columns="NI/TA"))
+    summary = summarise(select_portfolio(replace(book, statements=short)))
+    assert "lacks NI/TA" in summary.warnings()[-1]
+
+
 def test_an_override_by_row_number_stays_with_its_file(demo, demo_model):
     first, second = (
         book_of(demo, demo_model, [("1", 2020, A, flag), ("2", 2020, A, 0)]) for flag in (0, 1)

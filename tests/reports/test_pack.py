@@ -16,6 +16,7 @@ from core.rating.book import rate_book
 from core.reports import pdf
 from core.reports.document import html_bytes, logo_address
 from core.reports.memo import memo_document
+from core.reports.pack import method
 from core.reports.pack.build import SECTIONS, pack_html, pack_sections, pack_workbook
 from core.reports.pack.material import Material
 from core.statements import demo_table
@@ -45,7 +46,20 @@ def material():
 
 @pytest.fixture(scope="module")
 def page(material):
-    return Page(pack_html(material, pack_sections(material)))
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(method, "RESAMPLES", 3)
+        patch.setattr(method, "TUNING_RESAMPLES", 2)
+        return Page(pack_html(material, pack_sections(material)))
+
+
+@pytest.fixture(scope="module")
+def content(material):
+    return pack_workbook(material)
+
+
+@pytest.fixture(scope="module")
+def workbook(content):
+    return workbook_of(content)
 
 
 def test_the_pack_has_every_section_and_its_charts(page):
@@ -67,17 +81,14 @@ def test_users_texts_stay_text_in_the_pack(page):
     assert "&lt;img" in str(page.figures)
 
 
-def test_in_sample_figures_say_so(page, material):
+def test_in_sample_figures_say_so(page, workbook):
     assert "Validation (in-sample)" in page.texts
     assert "Observed default rate (in-sample)" in page.texts
-    workbook = workbook_of(pack_workbook(material))
     for name in ("Validation", "Validation by class", "Stability"):
         assert {row["Sample"] for row in records(workbook[name])} == {"in-sample"}
 
 
-def test_the_workbook(material, tmp_path):
-    content = pack_workbook(material)
-    workbook = workbook_of(content)
+def test_the_workbook(material, content, workbook, tmp_path):
     assert "xl/charts/chart1.xml" in zipfile.ZipFile(io.BytesIO(content)).namelist()
     assert all(sheet.freeze_panes for sheet in workbook)
     assert "f" not in {cell.data_type for sheet in workbook for row in sheet.rows for cell in row}

@@ -13,6 +13,7 @@ from core.portfolio.validation.thresholds import Light, Thresholds
 from core.rating.book import FEW_CLASS_DEFAULTS
 
 Verdict = tuple[Light, str]
+FEWEST_CLASSES = 7
 _ALARMS = (Light.AMBER, Light.RED)
 _SHIFTS = {Light.GREEN: "little", Light.AMBER: "noticeably", Light.RED: "strongly"}
 
@@ -104,10 +105,12 @@ def _class_levels(v: Validation, t: Thresholds) -> Verdict:
         )
     if reason := _too_few(v, t):
         return Light.GREY, reason
+    testable = v.classes["Statements"][[light != Light.GREY for light in own_lights]]
+    if 2 * testable.sum() < v.judged:
+        return Light.GREY, "Most statements lie in classes with too few defaults to judge."
     if len(high):
         return light, f"Defaults run high in {names}, but among {tests} classes this may be chance."
-    if not (judged := own_lights.count(Light.GREEN)):
-        return Light.GREY, "Each class has too few defaults to judge."
+    judged = len(testable)
     thin = f"; {tests - judged} of {tests} have too few to judge" if tests > judged else ""
     return light, f"No class has clearly more defaults than predicted{thin}."
 
@@ -185,6 +188,8 @@ def _migration(v: Validation, t: Thresholds) -> Verdict:
         return Light.GREY, "No firm is rated in two years in a row."
     if (total := int(moves.counts.sum())) < 3 * len(moves.classes):
         return Light.GREY, f"Too few firms are rated in two years in a row: {total}."
+    if len(moves.classes) < FEWEST_CLASSES:
+        return Light.GREY, f"With {len(moves.classes)} classes, even one step is a long move."
     if moves.unchanged == total:
         return Light.GREEN, "No firm changed its class from one year to the next."
     widths = {"up": moves.upgrade_bandwidth, "down": moves.downgrade_bandwidth}

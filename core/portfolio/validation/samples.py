@@ -132,6 +132,8 @@ def _basis(book: Book, sample: str, v: Validation) -> str:
     size = counted(v.judged or v.rated, "statement")
     defaults = f", with {counted(v.defaults, 'default')}" if v.judged else ""
     title, span = book.statements.title, year_span(book)
+    if not v.rated:
+        return f"No statement in {title} could be rated, so nothing can be tested."
     if sample == HELD_OUT:
         return (
             f"The model was built afresh on {book.model.development.periods} alone and tested on "

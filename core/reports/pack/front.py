@@ -24,7 +24,7 @@ def front_page(material: Material) -> list[Block]:
         Text(portfolio_sentences(summary), "lead"),
         Tiles(key_figures(summary)),
         Text(accuracy_sentences(model)),
-        *(Text(text, "warning") for text in [*model.warnings(), *summary.final.warnings()]),
+        *(Text(text, "warning") for text in summary.warnings()),
         Chart(chart, "Class distribution, from the safest to the riskiest", height=190),
         Lights(found, v.marked("Validation"), basis, with_thresholds=False),
         Row([_riskiest(summary), _downgraded(summary)]),
