@@ -91,7 +91,7 @@ def _rate_all(
     notices = [f"Read {counted(total, 'row')} from {large.name}, in parts. {' '.join(keys)}"]
     first, statements, rated = None, 0, 0
     work = partial(_rate_part, large.reader(), rate)
-    with closing(parallel_results(work, parts)) as results:  # type: ignore[type-var, arg-type]
+    with closing(parallel_results(work, parts)) as results:  # type: ignore[arg-type]
         for part in results:
             first = part.witness_scores if first is None else first
             _check_alike(large.name, first, part.witness_scores)

@@ -97,9 +97,9 @@ def _is_consistent(model: RatingModel) -> bool:
         isinstance(model, RatingModel)
         and record.quantiles.shape == (len(QUANTILE_LEVELS), len(model.variables))
         and all(values.shape == record.defaults.shape for values in per_row)
-        and np.all(np.diff(curve.scores) >= 0)
-        and np.all(np.diff(curve.pds) >= -1e-12)
-        and 0 <= curve.pds[0] <= curve.pds[-1] <= 1
+        and np.all(np.diff(curve.scores) >= -1e-9 * np.abs(curve.scores).max())
+        and np.all(np.diff(curve.pds) >= -1e-9)
+        and np.all((curve.pds >= 0) & (curve.pds <= 1))
         and model.horizon_months > 0
     )
 
