@@ -59,7 +59,7 @@ def distribution_chart(distribution: pd.DataFrame, height: int = 340) -> go.Figu
 def distribution_and_rates_chart(distribution: pd.DataFrame, height: int = 420) -> go.Figure:
     """The distribution, and above it each class's mean PD and observed default rate."""
     figure = distribution_chart(distribution, height)
-    above = {"x": [plain(name) for name in distribution["Class"]], "yaxis": "y2"}
+    above: dict[str, Any] = {"x": [plain(name) for name in distribution["Class"]], "yaxis": "y2"}
     above |= {"hovertemplate": "%{x}: %{y:.3%}", "cliponaxis": False}
     line = {"color": ACCENT, "width": 1.5}
     pds = distribution["Mean PD"].tolist()

@@ -141,8 +141,8 @@ def _validation(workbook: Any, study: Study, t: Thresholds) -> None:
     sheets = [sheet]
     if v.judged:
         sheets.append(_sheet(workbook, "Validation by class", class_table(v, t)))
-    if parts := [(parts_table(split, part, t), {}) for split, part in study.parts.items()]:
-        sheets.append(_stacked(workbook, "Validation by group", parts))
+    if parts := [parts_table(split, part, t) for split, part in study.parts.items()]:
+        sheets.append(_stacked(workbook, "Validation by group", [(part, {}) for part in parts]))
     _sheet(workbook, "Stability", with_mark(v.variables, v))
     if (moves := v.migration) is not None:
         formats: Formats = dict.fromkeys(moves.columns, "percent")

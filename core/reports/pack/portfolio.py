@@ -7,6 +7,7 @@ from core.formatting import counted, format_pd
 from core.portfolio.scope import year_span
 from core.reports.document import Block, Bullets, Chart, Table, Text
 from core.reports.pack.material import Material
+from core.reports.tables import Formats
 from core.studies.segments import default_counts
 
 LISTED_FIRMS, LISTED_OVERRIDES = 12, 200
@@ -77,7 +78,7 @@ def scenarios(material: Material) -> list[Block]:
     """Empty if none are saved."""
     blocks: list[Block] = []
     if len(stress := material.stress_scenarios):
-        formats = {"Average PD": "pd", "Downgraded": "count"}
+        formats: Formats = {"Average PD": "pd", "Downgraded": "count"}
         note = material.stress_assumptions
         blocks.append(Table(without_blanks(stress), "Stress on the portfolio", note, formats))
     if len(firms := material.firm_scenarios):
