@@ -17,10 +17,12 @@ _TAILS = ((0.01, "1%"), (0.05, "5%"), (0.1, "tenth"), (0.25, "quarter"))
 def training_percentiles(model: RatingModel, X: ArrayLike) -> NDArray[np.float64]:
     """Mid-ranks from 0 to 1 for rows of the model's variables. A gap stays NaN."""
     values, quantiles = np.asarray(X, np.float64), model.development.quantiles
-    ranks = np.empty(values.shape)
+    ranks = np.empty(values.shape, order="F")
     for j, known in enumerate(quantiles.T):
-        column = values[:, j]
-        ranks[:, j] = known.searchsorted(column, "left") + known.searchsorted(column, "right")
+        below = known.searchsorted(values[:, j])
+        at = np.minimum(below, len(known) - 1)
+        end_of_tie = known.searchsorted(known, "right")[at]
+        ranks[:, j] = below + np.where(known[at] == values[:, j], end_of_tie, below)
     ranks[np.isnan(values) | np.isnan(quantiles[0])] = np.nan
     return ranks / (2 * len(quantiles))
 
@@ -49,6 +51,11 @@ def format_amount(value: float) -> str:
         return MISSING
     decimals = min(max(2 - math.floor(math.log10(abs(value))), 0), 8) if value else 0
     return f"{value + 0.0:,.{decimals}f}".replace("-", "−")
+
+
+def format_entry(value: float) -> str:
+    """An amount with every digit that an analyst would type."""
+    return f"{float(f'{value:.10g}'):,}".removesuffix(".0").replace("-", "−")
 
 
 def format_value(variable: Variable, value: float) -> str:

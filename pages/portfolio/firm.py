@@ -36,7 +36,8 @@ with st.container(horizontal=True, vertical_alignment="center"):
             override_form(subject.book, subject.position)
     with st.popover("Credit memo", icon=":material/description:"):
         memo_download(subject.book, subject.position, comparison(subject))
-with st.container():
-    if view != "what-if":
-        show_caution(subject)
+warnings = st.container()
 VIEWS[view][1](subject)
+if view != "what-if":  # which warns of the scenario instead
+    with warnings:
+        show_caution(subject)

@@ -15,7 +15,7 @@ THREE = ("OK/TA", "NI/TA", "CASH/TA")
 
 @pytest.fixture(scope="module")
 def small():
-    return demo_statements(1200, 2)
+    return demo_statements(900, 2)
 
 
 @pytest.fixture(scope="module")

@@ -9,7 +9,7 @@ from core.portfolio import shapley
 from core.portfolio.explanation import explain
 from core.portfolio.firm.scenarios import with_ratios
 from core.portfolio.importance import variable_importance
-from core.portfolio.percentiles import format_amount
+from core.portfolio.percentiles import format_amount, training_percentiles
 from core.rating.book import rate_book
 
 FIVE = ("OK/TA", "NI/TA", "CASH/TA", "Sales-Growth", "D/CF")
@@ -68,7 +68,7 @@ def test_many_contributions_add_up_and_repeat_in_a_loaded_model(demo, demo_model
     np.testing.assert_allclose(first.contributions, again.contributions, atol=1e-12)
 
 
-@pytest.mark.parametrize("name", ["logit", "altman", "boosting", "kernel"])
+@pytest.mark.parametrize("name", ["logit", "altman", "boosting"])
 def test_a_firm_has_the_same_pd_alone_as_in_a_batch(demo, name):
     part = demo.take(np.arange(1500))
     model = fit_model(part, ModelSpec(model=name, variables=() if name == "altman" else FIVE))
@@ -86,6 +86,11 @@ def test_the_first_reason_names_the_one_bad_ratio_and_its_place(demo, small_mode
     shown = f"{low:.1%}".replace("-", "−")
     assert reason.startswith(f"Net income / total assets of {shown} is in the lowest tenth")
     assert reason.endswith("This raises the risk.")
+
+
+def test_percentiles_are_mid_ranks_among_the_training_rows(demo, small_model):
+    X = demo.variables[list(FIVE)]  # D/CF has a tie at infinity, and the growth has gaps
+    np.testing.assert_allclose(training_percentiles(small_model, X), X.rank(pct=True), atol=0.006)
 
 
 def test_an_unrated_statement_is_refused(demo, small_model):

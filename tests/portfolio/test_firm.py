@@ -6,7 +6,7 @@ import pytest
 
 from core import ModelSpec, ObligorError, demo_statements, fit_model, read_statements
 from core.portfolio.explanation import explain
-from core.portfolio.firm.cautions import range_caution, scenario_cautions
+from core.portfolio.firm.cautions import gaps_caution, range_caution, scenario_cautions
 from core.portfolio.firm.curve import item_curve, ratio_curve
 from core.portfolio.firm.improvement import ways_to_class
 from core.portfolio.firm.neighbours import training_neighbourhood
@@ -94,6 +94,7 @@ def test_warnings_for_leaving_the_data_and_for_moving_the_wrong_way(logit, firm)
     X = logit.predictors(firm)
     assert range_caution(logit, X) == ""
     assert "Net income / total assets" in range_caution(logit, X.assign(**{"NI/TA": -9.0}))
+    assert (gaps_caution(X), gaps_caution(X * [1, np.nan, np.nan])[:4]) == ("", "2 of")
     worse = pd.concat([X, X.assign(**{"OK/TA": X["OK/TA"] - 0.01})])
     assert scenario_cautions(logit, worse, 0.02, 0.03, adverse=False) == []
     assert "plainly worse" in scenario_cautions(logit, worse, 0.03, 0.02, adverse=False)[0]

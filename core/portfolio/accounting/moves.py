@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from core.portfolio.accounting.ledger import Floats, Ledger, first_known
-from core.portfolio.percentiles import format_amount
+from core.portfolio.percentiles import format_entry
 
 USUAL_RATE, HIGHEST_RATE = 0.05, 0.25
 USUAL_VARIABLE_COST = 0.7
@@ -118,7 +118,7 @@ class Move:
     def words(self, size: float, as_share: bool = False) -> str:
         if self.base is None or as_share:
             return f"{self.label}: {100 * size:.4g}{'' if self.unit[0] == '%' else ' '}{self.unit}"
-        return f"{self.label}: {format_amount(size)}"
+        return f"{self.label}: {format_entry(size)}"
 
 
 _CASH = ("cash", _funds)

@@ -9,6 +9,7 @@ from core.portfolio.percentiles import training_percentiles
 from core.rating.model import RatingModel
 
 FAR_TAIL, MOST_IN_FAR_TAILS, FEWEST_IN_FAR_TAILS = 0.01, 1 / 3, 3
+MANY_GAPS = 1 / 3
 NOTICEABLE = 0.01
 """The relative change in PD below which a move the wrong way is not worth a warning."""
 GUESSWORK = (
@@ -33,6 +34,17 @@ def range_caution(model: RatingModel, X: pd.DataFrame, subject: str = "This stat
             return ""
         where = f"with {extreme.sum()} of its {len(extreme)} variables in the outermost 1%"
     return f"{subject} lies outside the training data, {where}. {GUESSWORK}"
+
+
+def gaps_caution(X: pd.DataFrame) -> str:
+    """A warning if the one row of `X` lacks so much that its PD says little; else empty."""
+    missing = X.iloc[0].isna()
+    if missing.mean() <= MANY_GAPS:
+        return ""
+    return (
+        f"{missing.sum()} of the model's {len(missing)} variables are missing, so the PD rests on "
+        "part of the picture. Complete the statement before you rely on it."
+    )
 
 
 def scenario_cautions(

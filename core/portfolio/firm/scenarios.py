@@ -18,7 +18,7 @@ from core.portfolio.accounting.ledger import Ledger
 from core.portfolio.accounting.moves import MOVES, apply_moves
 from core.portfolio.firm.cautions import scenario_cautions
 from core.portfolio.history_fill import with_history
-from core.portfolio.percentiles import format_amount, format_value, in_reading_units
+from core.portfolio.percentiles import format_entry, format_value, in_reading_units
 from core.rating.book import Book
 from core.rating.model import RatingModel
 from core.statements import Statements
@@ -51,7 +51,7 @@ class Scenario(BaseModel):
 
     def words(self, model: RatingModel) -> str:
         described = {variable.name: variable for variable in model.descriptions}
-        parts = [f"{ITEMS[n].label} set to {format_amount(v)}" for n, v in self.items.items()]
+        parts = [f"{ITEMS[n].label} set to {format_entry(v)}" for n, v in self.items.items()]
         parts += [move.words(self.moves[n]) for n, move in MOVES.items() if self.moves.get(n)]
         parts += [
             f"{described[name].label} set to {format_value(described[name], value)}"
@@ -157,9 +157,9 @@ def _entry_faults(scenario: Scenario) -> dict[str, str]:
         if name not in MOVES:
             faults[f"moves.{name}"] = f"There is no move '{name}'."
         elif size < 0:
-            faults[f"moves.{name}"] = "The size of a move cannot be negative."
+            faults[f"moves.{name}"] = f"{MOVES[name].label}: the size cannot be negative."
         elif MOVES[name].base is None and size >= 1:
-            faults[f"moves.{name}"] = "The size of this move must be below 100."
+            faults[f"moves.{name}"] = f"{MOVES[name].label}: the size must be below 100."
     for group in ("items", "moves", "ratios"):
         for name, value in getattr(scenario, group).items():
             if not abs(value) < LARGEST_ENTRY:
@@ -176,8 +176,8 @@ def _posted_items(firm: Statements, scenario: Scenario) -> pd.DataFrame:
         raise EntryError({f"items.{culprit}": broken[0].sentence})
     if excesses := apply_moves(ledger, {name: v for name, v in scenario.moves.items() if v}):
         faults = {
-            f"moves.{excess.move}": f"This is more than the firm's {excess.limit_words} of "
-            f"{format_amount(excess.limit[0])}."
+            f"moves.{excess.move}": f"{MOVES[excess.move].label}: this is more than the firm's "
+            f"{excess.limit_words} of {format_entry(excess.limit[0])}."
             for excess in reversed(excesses)
         }
         raise EntryError(faults)

@@ -8,7 +8,7 @@ import pandas as pd
 from core.portfolio.accounting.edits import breaches
 from core.portfolio.accounting.ledger import Ledger
 from core.portfolio.firm.scenarios import LARGEST_ENTRY, EntryError
-from core.portfolio.percentiles import format_amount
+from core.portfolio.percentiles import format_entry
 from core.rating.model import RatingModel
 from core.statements import Statements, compute_ratios
 from core.statements.items import ITEMS, complete_items
@@ -93,7 +93,7 @@ def _check_statement(items: pd.DataFrame, typed: Mapping[str, float]) -> None:
         ledger[name][0] for name in ("total_assets", "total_liabilities", "equity")
     )
     if abs(assets - liabilities - equity) > BALANCE_TOLERANCE * assets:
-        balancing = format_amount(assets - liabilities)
+        balancing = format_entry(assets - liabilities)
         raise EntryError(
             {"items.equity": f"Assets less liabilities give an equity of {balancing}."}
         )

@@ -3,10 +3,10 @@
 import pandas as pd
 import streamlit as st
 
-from core.charts.firm import history_chart, peers_chart, waterfall_chart
+from core.charts.firm import history_chart, peers_chart, short, waterfall_chart
 from core.charts.maps import map_chart, mark_firm
 from core.formatting import format_pd
-from core.portfolio.firm.cautions import range_caution
+from core.portfolio.firm.cautions import gaps_caution, range_caution
 from core.portfolio.firm.neighbours import fates_sentence
 from core.portfolio.firm.position import firm_position, mappable, telling_axes
 from core.portfolio.firm.standing import Peers, firm_history, peers
@@ -23,6 +23,7 @@ SHAPLEY = (
     "which the variables could be changed from the median firm's to this firm's. It explains the "
     "model, not the causes of default. Ratios that say the same thing share one effect."
 )
+LETTER_PIXELS = 7
 DISTANCE = "The average gap between the two statements' ratios, in percentile points."
 
 
@@ -43,7 +44,8 @@ def show_rating(subject: Subject) -> None:
     rating, group, model = subject.rating, _peers(subject), subject.model
     place = f": {group.place}" if group else ""
     grade = f"a PD of {format_pd(rating['pd'])} and class {rating['rating']}"
-    headline(f"{subject.row['name']} has {grade}{place}.")
+    name = subject.row["name"]
+    headline(f"{'Firm ' * name.isdecimal()}{name} has {grade}{place}.")
     facts = [f"The PD is for {model.horizon_months} months.", rating["note"]]
     if model.trained_on(subject.firm)[0]:
         facts.append("The model was fitted on this statement, among others.")
@@ -58,7 +60,7 @@ def show_caution(subject: Subject) -> None:
     caution = range_caution(subject.model, subject.predictors)
     if not caution and (training := subject.neighbourhood()):
         caution = training.caution(subject.firm)
-    show_warnings([caution] if caution else [])
+    show_warnings(list(filter(None, [gaps_caution(subject.predictors), caution])))
 
 
 def show_reasons(subject: Subject) -> None:
@@ -125,6 +127,8 @@ def show_map(subject: Subject, X: pd.DataFrame, height: int) -> None:
     key = subject.key, X.to_numpy().tobytes(), x, y, others and others.digest
     at = compute("firm.map", key, lambda _: firm_position(model, X, x, y, others))
     figure = map_chart(at.pd_map, firms=at.after is None, height=height)
+    if len(at.pd_map.plane.y.title) * LETTER_PIXELS > height:
+        figure.update_yaxes(title_text=short(y))
     show_chart(mark_firm(figure, at.pd_map, at.before, at.after, "As reported"), "map", chart)
     held = "the firm has them" if at.after is None else "they are after the change"
     st.caption(

@@ -9,7 +9,7 @@ from core.formatting import format_pd
 from core.portfolio.accounting.edits import EDIT_RULE, EDITABLE
 from core.portfolio.accounting.ledger import Ledger
 from core.portfolio.accounting.moves import CONVENTIONS, MOVES, possible_moves
-from core.portfolio.firm.cautions import GUESSWORK
+from core.portfolio.firm.cautions import GUESSWORK, gaps_caution
 from core.portfolio.firm.curve import item_curve, ratio_curve
 from core.portfolio.firm.improvement import ways_to_class
 from core.portfolio.firm.scenarios import (
@@ -20,7 +20,7 @@ from core.portfolio.firm.scenarios import (
     evaluate,
     follows_items,
 )
-from core.portfolio.percentiles import format_amount
+from core.portfolio.percentiles import format_entry
 from core.reports.tables import Formats
 from core.statements.items import ITEMS
 from pages.widgets import controls
@@ -35,11 +35,12 @@ from pages.widgets.display import (
 from pages.widgets.entries import Field, entry_fields, ratio_field
 from pages.widgets.firm.choice import Subject
 from pages.widgets.firm.drafts import current_draft, set_draft, show_saved
-from pages.widgets.firm.rating import show_map
+from pages.widgets.firm.rating import show_caution, show_map
 from pages.widgets.jobs import compute
 from pages.widgets.session import current_project
 
 GROUPS = {"items": "Items", "moves": "Moves", "ratios": "Ratios"}
+COMPARED = ("Before", "After", "Change")
 RULES = {
     "items": EDIT_RULE,
     "moves": CONVENTIONS,
@@ -77,7 +78,7 @@ def _fields(subject: Subject, outcome: Outcome) -> dict[str, list[Field]]:
         return {"ratios": ratios}
     reported, after = firm.items.iloc[0], outcome.after.items.iloc[0]
     items = [
-        Field("items", name, ITEMS[name].label, f"Reported: {format_amount(value)}", after[name])
+        Field("items", name, ITEMS[name].label, f"Reported: {format_entry(value)}", after[name])
         for name, value in reported.items()
         if name in EDITABLE
     ]
@@ -118,6 +119,7 @@ def _show_result(subject: Subject, outcome: Outcome) -> None:
     old, new, scenario = outcome.rating_before, outcome.rating_after, outcome.scenario
     if scenario.is_empty:
         st.markdown("Type over a grey figure, or enter a move. The rating follows at once.")
+        show_caution(subject)
         return
     headline(outcome.sentence())
     shown = {
@@ -128,7 +130,7 @@ def _show_result(subject: Subject, outcome: Outcome) -> None:
     }
     for column, (label, value) in zip(st.columns(4), shown.items(), strict=True):
         column.metric(label, escape(value))
-    cautions = list(outcome.cautions)
+    cautions = list(filter(None, [gaps_caution(subject.predictors), *outcome.cautions]))
     if not any(GUESSWORK in c for c in cautions) and (training := subject.neighbourhood()):
         cautions += filter(None, [training.caution(outcome.after, "The scenario")])
     show_warnings(cautions)
@@ -141,13 +143,13 @@ def _show_changes(outcome: Outcome) -> None:
     if outcome.predictors.isin([math.inf]).any(axis=None):
         lines.append("Infinity is debt over an equity or a cash flow that is not positive.")
     st.caption(escape(" ".join(lines)))
-    formats: Formats = dict.fromkeys(("Before", "After", "Change"), "amount")
+    formats: Formats = dict.fromkeys(COMPARED, "number")
     if (items := outcome.changed_items()).empty:
         show_table(outcome.changed_ratios(), "changed-ratios", formats)
         return
     left, right = st.columns([5, 7], gap="medium")
     with left:
-        show_table(items, "changed-items", formats)
+        show_table(items, "changed-items", dict.fromkeys(COMPARED, "amount"))
     with right:
         show_table(outcome.changed_ratios(), "changed-ratios", formats)
 

@@ -140,12 +140,13 @@ def _show_effect(portfolio: Portfolio, stress: Stress) -> None:
     totals = compute("stress.totals", (key, terms, equal), lambda _: stress.totals(terms, equal))
     basis = terms.assumptions(stress.before.statements, stress.before.model)
     basis += " Set these under Capital."
-    if equal or not stress.before.statements.exposure_column:
-        basis += " Every firm counts with an exposure of 1."
+    per_firm = ", at 1 per firm" * (equal or not stress.before.statements.exposure_column)
     for column, (label, (old, new)) in zip(st.columns(3), totals.items(), strict=True):
-        words = format_pd if label == "Average PD" else format_amount
-        note = None if label == "Average PD" else escape(basis)
-        column.metric(label, f"{words(old)} → {words(new)}", help=note)
+        if label == "Average PD":
+            column.metric(label, f"{format_pd(old)} → {format_pd(new)}")
+        else:
+            change = f"{format_amount(old)} → {format_amount(new)}"
+            column.metric(label + per_firm, change, help=escape(basis))
     left, right = st.columns(2, gap="medium")
     left.markdown("**Class distribution**")
     show_chart(stress_chart(stress.distribution(), 420), "stress", left)
