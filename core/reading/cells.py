@@ -157,6 +157,11 @@ class Column:
         starts = np.linspace(0, len(self) - size // 5, 5).astype(int).tolist()
         return Column.stack([self.take(slice(start, start + size // 5)) for start in starts])
 
+    def distinct(self) -> "Column":
+        """The different values, stored numbers first."""
+        parts = [] if self.numbers is None else [Column(None, pd.unique(self.numbers))]
+        return Column.stack(parts if self.text is None else [*parts, Column(self.text.unique())])
+
     def strings(self) -> pd.Series:
         """Every cell as trimmed text, and NaN for a blank."""
         text = None if self.text is None else trimmed(self.text)

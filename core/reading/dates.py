@@ -35,6 +35,8 @@ _LEAD = re.compile(r"^(as (at|of)|(fiscal |financial )?year( end(ed|ing))?|gesch
 _THREE_PARTS = re.compile(r"(\d{1,2})([./ -]) ?(\d{1,2})\2 ?(\d{4}|\d\d)")
 _AMOUNT = re.compile(r"-.*|\d{1,3}|\d{5,6}([.,]\d+)?|\d\d?[,. ']\d{3}(\D.*)?|\d+[.,]\d+")
 _GROUPED = re.compile(r"\d\d([,. '])\d{3}(\1\d{3})?")
+# What databases and people put where there is no date.
+_NO_DATE = re.compile(r"(?i)^(0|no|nein|never)$|\b(9999|0000|1899|1900)\b|^(9999|0000|1900)\d{4}$")
 _TWO_YEARS = re.compile(r"(?:fy|gj)? ?(\d{4}) ?[/-] ?(\d{4}|\d\d)")
 
 
@@ -132,6 +134,10 @@ def parse_period(text: str, order: str = DAY_FIRST) -> Period | None:
     return _fiscal_year(text)
 
 
+def is_no_date(text: str) -> bool:
+    return text.lower() in MISSING or bool(_NO_DATE.search(text))
+
+
 def is_period(text: str) -> bool:
     """Whether text is plainly a period. Serial dates are left out: any amount looks like one."""
     if len(text) > 40 or _AMOUNT.fullmatch(text):
@@ -189,6 +195,7 @@ class Periods:
 def parse_periods(column: Column, order: str) -> Periods:
     codes, distinct = pd.factorize(column.strings())
     texts = [*distinct, ""]  # A blank has the code -1.
+    texts = ["" if is_no_date(text) else text for text in texts]
     periods = [parse_period(text, order) for text in texts]
     # 2011/12 is December 2011 among months, and a fiscal year among fiscal years.
     split = [text for text, period in zip(texts, periods, strict=True) if period]
@@ -196,6 +203,6 @@ def parse_periods(column: Column, order: str) -> Periods:
         periods = [_fiscal_year(_normal(text)) for text in texts]
     dates = np.array([period.end if period else None for period in periods], "datetime64[s]")
     words = pd.array([period.text if period else "" for period in periods], dtype="str")
-    blank = np.array([text.lower() in MISSING or text == "0" for text in texts])
+    blank = np.array([not text for text in texts])
     unreadable = np.flatnonzero((np.isnat(dates) & ~blank)[codes])
     return Periods(pd.Series(words.take(codes)), pd.Series(dates[codes]), unreadable)

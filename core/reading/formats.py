@@ -48,7 +48,9 @@ def read_grids(source: Source, encoding: str | None = None, sheet: str | None = 
             raise _refuse(name, kind)
     content, guessed = to_utf8(name, content, encoding)
     notices = (f"{name} names no encoding and was read as {guessed}.",) if guessed else ()
-    return [replace(grid, notices=notices) for grid in _text_grids(name, content)]
+    grids = _text_grids(name, content)
+    asked = [grid for grid in grids if grid.sheet == sheet]
+    return [replace(grid, notices=notices) for grid in asked or grids]
 
 
 def _text_grids(name: str, content: bytes) -> list[Grid]:

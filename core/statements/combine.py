@@ -93,7 +93,7 @@ def _joined(whole: Part, part: Part, notes: Notes) -> Part:
         raise InputError(
             f"{whole.name} and {part.name} have different columns, so they cannot be stacked, "
             "and they do not both name their firms, so they cannot be joined.",
-            "Give both the same headers or a column of firm ids, or load only one (--sheet).",
+            "Give both the same headers or a column of firm ids, or load only one of them.",
         )
     part = _as_default_list(part)
     left, right = whole.frame, part.frame

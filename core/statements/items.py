@@ -81,7 +81,6 @@ IDENTITIES = (
     Identity("total_assets", ("total_liabilities", "equity")),
     Identity("total_liabilities", ("total_assets",), ("equity",)),
     Identity("equity", ("total_assets",), ("total_liabilities",)),
-    Identity("current_assets", ("total_assets",), ("non_current_assets",)),
     Identity("current_liabilities", ("total_liabilities",), ("non_current_liabilities",)),
     Identity("short_term_debt", ("total_debt",), ("long_term_debt",)),
     Identity("long_term_debt", ("total_debt",), ("short_term_debt",)),

@@ -9,7 +9,6 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from core.errors import InputError
 from core.formatting import counted, listed
@@ -250,7 +249,7 @@ def _identifiers(column: Column) -> pd.Series:
 def _labels(column: Column) -> pd.Series:
     """The label as text, with marks for missing and error cells as blanks."""
     if column.text is not None:
-        distinct = Column(pc.unique(column.text))
+        distinct = column.distinct()
         kept = without_missing(distinct).strings()
         void = distinct.strings()[kept.isna() | kept.str.startswith("#")]
         labels = column.strings()

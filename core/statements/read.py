@@ -9,7 +9,7 @@ from typing import TypeAlias
 import pandas as pd
 import pyarrow as pa
 
-from core.errors import InputError
+from core.errors import AmbiguousInputError, InputError
 from core.formatting import counted, listed
 from core.progress import Progress, silent
 from core.reading import limits
@@ -68,9 +68,11 @@ def read_statements(
         for _, tables in groupby(roled, lambda pair: pair[0].file)
         for part in read_parts(list(tables), options, notes)
     ]
+    one_workbook = len({table.file for table, _ in roled}) == 1
+    sheets = {table.sheet: len(table) for table, _ in roled if one_workbook and table.sheet}
     del roled
     pa.default_memory_pool().release_unused()
-    whole = combine(parts, notes)
+    whole = _combined(parts, sheets, notes)
     del parts
     limits.check_shape(name, len(whole.frame), 1)
     progress(0.7, "Computing ratios and labels")
@@ -159,6 +161,18 @@ def _is_one_firm(roled: _Roled) -> bool:
     table, uses = roled
     periods = [c for c, use in zip(table.columns, uses, strict=True) if use.role == "period"]
     return bool(periods) and len(table) > 1 and periods[0].strings().dropna().is_unique
+
+
+def _combined(parts: list[Part], sheets: dict[str, int], notes: Notes) -> Part:
+    try:
+        return combine(parts, notes)
+    except InputError as error:
+        if len(sheets) < 2:
+            raise
+        choices = {
+            name: f"the sheet {name}, with {counted(n, 'row')}" for name, n in sheets.items()
+        }
+        raise AmbiguousInputError(error.cause, "sheet", choices) from None
 
 
 def _corrected(part: Part, notes: Notes) -> Part:

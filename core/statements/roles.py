@@ -11,8 +11,8 @@ import pandas as pd
 from core.errors import InputError
 from core.formatting import listed
 from core.reading.cells import Column
-from core.reading.dates import is_period, parse_period
-from core.reading.numbers import MISSING, numeric_share, without_missing
+from core.reading.dates import is_no_date, is_period, parse_period
+from core.reading.numbers import numeric_share, without_missing
 from core.reading.table import Table
 from core.statements.items import ITEMS
 from core.statements.label_values import hints_at_outcome, is_label_header, meaning
@@ -114,7 +114,8 @@ def _held(claims: dict[str, _Claim]) -> dict[str, _Claim]:
 
 
 def _suggestion(claim: _Claim, claims: dict[str, _Claim]) -> str:
-    role = suggest(claim.column.header)
+    described = (match.role for text in claim.column.also if (match := match_header(text)))
+    role = suggest(claim.column.header) or next(described, "")
     return "" if role in _held(claims) or role == claim.role or role in SHARED_ROLES else role
 
 
@@ -195,7 +196,7 @@ def _comes_in_runs(column: Column) -> bool:
 
 
 def _holds_periods(column: Column) -> bool:
-    texts = [text for text in column.first_texts(40) if text.lower() not in MISSING]
+    texts = [text for text in column.first_texts(40) if not is_no_date(text)]
     return bool(texts) and sum(map(is_period, texts)) >= 0.8 * len(texts)
 
 
@@ -217,6 +218,11 @@ def _guess_keys(table: Table, claims: dict[str, _Claim]) -> None:
     def free() -> list[Column]:
         return [column for column in table.columns if column.header not in claims]
 
+    if "default_date" not in _held(claims):
+        label = [c.column for c in claims.values() if c.role == "default" and c.rank >= 0]
+        named = label + [column for column in free() if hints_at_outcome(column.header)]
+        dates = [c for c in named if _holds_periods(c.distinct())]
+        take("default_date", dates, "Its values look like default dates")
     if "default" not in _held(claims):
         named = [c for c in free() if is_label_header(c.header) and _holds_labels(c)]
         named.sort(key=lambda column: (not hints_at_outcome(column.header), _is_text(column)))

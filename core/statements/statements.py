@@ -1,12 +1,15 @@
 """Statements: a file's balance sheets with their roles, ratios and labels settled."""
 
 import hashlib
+import zlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from core.reading.source import Source
@@ -39,7 +42,9 @@ def _content(column: pd.Series) -> bytes | memoryview:
     if column.dtype.kind in "fiub":
         values = column.to_numpy(np.float64)
         return np.where(np.isnan(values), np.nan, values + 0.0).data
-    return "\x1f".join(column.astype("str").fillna("").tolist()).encode()
+    text = pa.table({"text": column.astype("str")})["text"].cast(pa.large_string()).combine_chunks()
+    cells = pa.LargeListArray.from_arrays([0, len(text)], text.fill_null(""))
+    return memoryview(pc.binary_join(cells, pa.scalar("\x1f", text.type))[0].as_buffer())
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,7 +109,10 @@ class Statements:
         for frame in (rows, self.variables, self.items, self.extras):
             for name, column in frame.items():
                 digest.update(f"\n{name}\n".encode())
-                digest.update(_content(column))
+                # Computed ratios follow from the items, so a fast checksum does for them.
+                quick = frame is self.variables and name in self.computed
+                content = _content(column)
+                digest.update(zlib.crc32(content).to_bytes(4) if quick else content)
         return digest.hexdigest()
 
     @property

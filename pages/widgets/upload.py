@@ -16,6 +16,7 @@ FORMATS = "Excel, CSV or other text, Parquet, ods, Stata or ARFF, also in zip or
 _QUESTIONS = {
     "decimal": "Which is the decimal mark?",
     "date_order": "Which comes first in the dates?",
+    "sheet": "Which sheet holds the statements?",
     "default_value": "Which values mean default?",
 }
 

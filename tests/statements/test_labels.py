@@ -100,6 +100,12 @@ def test_default_windows(start, end):
         assert statements.rows["known"][0] == pd.Timestamp(2018 + end // 12, 12, 31)
 
 
+@pytest.mark.parametrize(("header", "never"), [("Default", ""), ("dt_insolvency", "9999-12-31")])
+def test_default_dates_are_known_by_their_values(header, never):
+    table = DATED.replace("", never)[:6].rename(columns={"Default date": header})
+    np.testing.assert_array_equal(read(table).defaults, WINDOWS[0, 12][:6])
+
+
 def test_the_end_of_the_data_closes_windows():
     assert read(DATED, observed_until="2023-12-31").defaults[-1] == 0
 

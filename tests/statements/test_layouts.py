@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from core.errors import InputError
+from core.errors import AmbiguousInputError, InputError
 from core.statements import Source
 from tests.statements.files import ITEMS, assert_gives, cells, portfolio, read, text, xlsx
 
@@ -205,3 +205,10 @@ def test_tables_that_neither_stack_nor_join_are_refused():
         read(TABLE, pd.DataFrame({"a": [1.5], "b": [2.5]}))
     with pytest.raises(InputError, match="No firm of"):
         read(TABLE, "Company ID,Sector\nX,Retail\n")
+
+
+def test_sheets_that_do_not_belong_together_get_a_question():
+    content = xlsx({"Loans": cells(TABLE), "Other": [["Company ID", "Sector"], ["X", "Retail"]]})
+    with pytest.raises(AmbiguousInputError, match="--sheet 'Loans'"):
+        read(content)
+    assert_gives(read(content, sheet="loans"), TABLE)

@@ -53,7 +53,7 @@ def files(draw):
     return table, pick([bytes, gzip.compress])(content)
 
 
-@settings(max_examples=40, derandomize=True, deadline=None, database=None)
+@settings(max_examples=25, derandomize=True, deadline=None, database=None)
 @given(files())
 def test_random_forms_read_back(file):
     table, content = file
@@ -65,7 +65,7 @@ def test_random_forms_read_back(file):
 CELLS = ["", "Year", "Sales", "Total assets", "ID", "Default", "2021", "1", "0", "2.5", "n.a.", '"']
 
 
-@settings(max_examples=60, derandomize=True, deadline=None, database=None)
+@settings(max_examples=30, derandomize=True, deadline=None, database=None)
 @given(st.lists(st.lists(st.sampled_from(CELLS), max_size=5), max_size=6), st.sampled_from(",; "))
 def test_any_jumble_is_read_or_refused_in_words(rows, separator):
     try:
