@@ -1,6 +1,7 @@
 """Columns that trouble a fit: constant, collinear or separating ones."""
 
 from collections.abc import Mapping, Sequence
+from itertools import compress
 
 import numpy as np
 from numpy.typing import NDArray
@@ -44,10 +45,7 @@ def column_faults(
 ) -> dict[str, list[str]]:
     """The names of the constant, the collinear and the separating columns."""
     masks = (np.isnan(factors), np.isinf(factors), separating_columns(Z, y))
-    return {
-        fault: [names[j] for j in np.flatnonzero(mask)]
-        for fault, mask in zip(_REMARKS, masks, strict=True)
-    }
+    return {fault: list(compress(names, mask)) for fault, mask in zip(_REMARKS, masks, strict=True)}
 
 
 def fault_remarks(faults: Mapping[str, Sequence[str]]) -> list[str]:

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.spatial.distance import cdist
 from scipy.special import logsumexp
 
-from core.resampling.parallel import row_blocks
+from core.resampling.parallel import row_blocks, thread_map
 from core.resampling.splits import sample_classes
 from core.scorers.base import Flags, Floats, Scorer
 from core.scorers.columns import column_faults, fault_remarks, inflation_factors
@@ -55,11 +55,14 @@ class KernelPD(Scorer):
 
 def _log_mean_kernel(U: Floats, centres: Floats, r: float) -> Floats:
     logs = np.empty(len(U))
-    for rows in row_blocks(len(U), 512):
+
+    def fill(rows: slice) -> None:
         parts = row_blocks(len(centres), 512)
         total = sum(gaussian_kernel(U[rows], centres[part], r).sum(1) for part in parts)
         logs[rows] = np.log(np.maximum(total, 1e-300))
         # Far from every training firm the weights underflow, so they are summed as logarithms.
         if len(far := rows.start + np.flatnonzero(logs[rows] < -600)):
             logs[far] = logsumexp(cdist(U[far], centres, "sqeuclidean") / (-2 * r * r), axis=1)
+
+    thread_map(fill, row_blocks(len(U), 256))
     return logs - math.log(len(centres))

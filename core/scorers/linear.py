@@ -59,7 +59,7 @@ class LinearScorer(Scorer):
         return mean, to_white
 
     def _keep(
-        self, point: Floats, mean: Floats, basis: Floats, covariance: Floats | None = None
+        self, point: Floats, mean: Floats, basis: Floats, covariance: NDArray | None = None
     ) -> None:
         """Store a solution on the features (Z - mean) basis in terms of Z itself."""
         to_ratios = np.block([[1.0, -mean @ basis], [np.zeros((len(mean), 1)), basis]])

@@ -100,13 +100,13 @@ def _expansion(
         design, weights = problem.design[rows], problem.weights[rows]
         value, pull, curvature = loss(design @ point)
         scaled = design * np.sqrt(weights * curvature)[:, None]
-        return weights @ value, (weights * pull) @ design, scaled.T @ scaled
+        return float(weights @ value), (weights * pull) @ design, scaled.T @ scaled
 
     values, pulls, hessians = zip(
         *thread_map(part, row_blocks(len(problem.design), BLOCK)), strict=True
     )
     return (
-        sum(values) + penalty @ point**2 / 2,
+        sum(values) + float(penalty @ point**2) / 2,
         sum(pulls, -penalty * point),
         sum(hessians, np.diag(penalty)),
     )
@@ -121,7 +121,8 @@ def minimise(
     point = start
     value, descent, hessian = _expansion(problem, loss, penalty, point)
     for _ in range(MOST_STEPS):
-        step = np.linalg.solve(hessian + guard * max(hessian.trace(), 1e-6), descent)
+        guarded = hessian + guard * max(hessian.trace(), 1e-6)
+        step = np.linalg.solve(guarded, descent).astype(np.float64)
         if step @ descent < tolerance:
             break
         for length in 0.3 ** np.arange(25):

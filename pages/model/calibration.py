@@ -9,6 +9,7 @@ from core.rating.book import FEW_CLASS_DEFAULTS, class_reliability, rate_book
 from core.reports.tables import Formats
 from core.studies.calibration import (
     calibration_steps,
+    curve_warnings,
     observed_rates,
     ranked_flags,
     under_collateral_bound,
@@ -37,12 +38,12 @@ FORMATS: Formats = {
 
 st.title("Calibration")
 model = require_model()
-curve, statements = model.calibration, current_project().statements
+curve = model.calibration
 headline(
     f"PDs run from {format_pd(curve.pds[0])} to {format_pd(curve.pds[-1])} over "
     f"{model.horizon_months} months, around a default rate of {format_pd(model.average_pd)}."
 )
-show_warnings(model.warnings())
+show_warnings(model.warnings() + curve_warnings(model))
 left, right = st.columns(2)
 long_run_rate_control(model, left)
 choose_scale(model, right)
@@ -62,7 +63,8 @@ if view == "classes":
         "mostly to the curve.",
         help=terms.PD,
     )
-    if statements is not None and not model.absent_variables(statements):
+    if (loaded := current_project().statements) and not model.absent_variables(loaded):
+        statements = require_statements()
         safest, rated = compute(
             "calibration.collateral",
             (model.key, statements.digest),

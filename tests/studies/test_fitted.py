@@ -9,7 +9,7 @@ from scipy.stats import beta, norm
 from core import ModelSpec, fit_model
 from core.errors import InputError
 from core.rating.spec import CalibrationSpec
-from core.studies.calibration import calibration_steps, observed_rates
+from core.studies.calibration import calibration_steps, curve_warnings, observed_rates
 from core.studies.external_ratings import external_ratings
 from core.studies.fitted.coefficients import additive_curves, coefficients
 from core.studies.fitted.distances import P, kernel_agreement, vc_bound
@@ -97,6 +97,14 @@ def test_the_cumulative_pd_ends_near_all_defaults(logit, rate):
     steps = calibration_steps(logit.with_calibration(CalibrationSpec(long_run_rate=rate)))
     assert steps["Cumulative defaults"].iloc[-1] == pytest.approx(1)
     assert steps["Cumulative PD"].iloc[-1] == pytest.approx(1, abs=0.05)
+
+
+def test_a_narrow_window_warns_of_pds_near_zero(logit):
+    assert not curve_warnings(logit)
+    record = logit.development
+    sharp = replace(record, fitted_scores=record.fitted_scores + 3 * record.defaults)
+    narrow = replace(logit, development=sharp).with_calibration(CalibrationSpec(method="window"))
+    assert "below 0.03%" in curve_warnings(narrow)[0]
 
 
 def with_ratings(demo, model, names):

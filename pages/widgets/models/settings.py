@@ -125,7 +125,8 @@ def monotone_control(model: str, variables: list[Variable]) -> dict[str, int] | 
         kept = current_project().recall(key, usual)
         if kept != (still_offered := [name for name in kept if name in free]):
             current_project().remember(key, still_offered)
-        directions |= dict.fromkeys(controls.select_many(label, free, key, usual, column), sign)
+        chosen = controls.select_many(label, free, key, usual, column, wrap=True)
+        directions |= dict.fromkeys(chosen, sign)
     if not directions:
         st.caption("These ratios have no known direction. Put them into the lists yourself.")
     return directions or None
