@@ -40,5 +40,5 @@ def migration_chart(
             xgap=2,
             ygap=2,
         )
-    figure.update_xaxes(type="category", side="top", showgrid=False)
-    return figure.update_yaxes(type="category", autorange="reversed", showgrid=False)
+    figure.update_xaxes(type="category", side="top", showgrid=False, ticks="")
+    return figure.update_yaxes(type="category", autorange="reversed", showgrid=False, ticks="")

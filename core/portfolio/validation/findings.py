@@ -64,7 +64,7 @@ def _ranking_kept(v: Validation, t: Thresholds) -> Verdict:
         return Light.GREY, "The training statements cannot show whether the AR has held."
     if v.ar.value >= v.development_ar:
         return light, f"The AR is no lower than its {before}."
-    return light, (f"The AR is below its {before}, but within chance ({format_p(v.ar_fall_p)}).")
+    return light, (f"The AR is below its {before}, which may be chance ({format_p(v.ar_fall_p)}).")
 
 
 def _level(v: Validation, t: Thresholds) -> Verdict:
@@ -233,6 +233,8 @@ def findings(v: Validation, t: Thresholds) -> list[Finding]:
 def overall_sentence(v: Validation, found: list[Finding]) -> str:
     """The lights in one sentence, the worst first."""
     by_light = {light: [f.title for f in found if f.light == light] for light in Light}
+    if len(by_light[Light.GREEN]) == len(found):
+        return f"All {v.marked(counted(len(found), 'check'))} are green."
     parts = []
     for light in (Light.RED, Light.AMBER, Light.GREEN, Light.GREY):
         if titles := by_light[light]:

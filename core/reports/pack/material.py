@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 
+import numpy as np
 import pandas as pd
 
 from core.portfolio.summary import Summary
@@ -40,11 +41,18 @@ class Material:
         """The whole file that is rated."""
         return self.summary.portfolio.whole.statements
 
-    @property
+    @cached_property
     def training(self) -> Statements | None:
         """The statements that the model was fitted on, if they are at hand."""
+        whole, record = self.summary.portfolio.whole, self.model.development
+        usable = (whole.grades >= 0) & ~np.isnan(self.statements.defaults)
+        # Renamed firms or a further column change the digest, but not what the model learned from.
+        flags = self.statements.defaults[usable]
+        same = np.array_equal(flags, record.defaults) and whole.in_sample[usable].all()
+        if same and set(self.model.variables) <= set(self.statements.variables):
+            return self.statements
         files = (file for file in (self.statements, self.other_statements) if file is not None)
-        return next((f for f in files if f.digest == self.model.development.data_digest), None)
+        return next((f for f in files if f.digest == record.data_digest), None)
 
     @cached_property
     def findings(self) -> list[Finding]:
