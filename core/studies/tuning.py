@@ -123,11 +123,12 @@ class TuningStudy:
         """One AR for each resample; NaN where it is not yet known."""
         return self._ars.setdefault((r, c), np.full(len(self._resamples), np.nan))
 
-    def has(self, r: float, c: float) -> bool:
-        return not np.isnan(self.ars(r, c)).any()
+    def finished(self, r: float, c: float) -> int:
+        return len(_finished(self.ars(r, c)))
 
-    def has_logit(self) -> bool:
-        return not np.isnan(self._logit).any()
+    def is_compared(self, r: float, c: float) -> bool:
+        """Whether every resample is in for this setting, and for Logit."""
+        return not np.isnan(self.ars(r, c) + self._logit).any()
 
     def sentence(self, r: float, c: float) -> str:
         return _sentence(r, c, _finished(self.ars(r, c)), _finished(self._logit))

@@ -1,5 +1,6 @@
 """Tune: how the SVM's accuracy depends on r and c."""
 
+from collections.abc import Callable
 from dataclasses import asdict, replace
 
 import streamlit as st
@@ -117,17 +118,18 @@ def show_results(was_done: bool) -> None:
     show_chart(tuning_heatmap(result), "tune.heatmap")
 
 
-# The charts wait for this setting's own resamples, since drawing them would slow those down.
-show_answer()
-while not study.has(settings.r, settings.c):
-    work().watch(0.1)
+def wait_until(ready: Callable[[], bool]) -> None:
     show_answer()
+    while not ready():
+        work().watch(0.1)
+        show_answer()
+
+
+wait_until(lambda: study.finished(settings.r, settings.c) > 0)
 done = latest().share_done == 1
 with charts:
     st.fragment(show_results, run_every=None if done else 0.6)(done)
-while not study.has_logit():
-    work().watch(0.1)
-    show_answer()
+wait_until(lambda: study.is_compared(settings.r, settings.c))
 if done:
     with st.expander("The curves as a table"):
         table = latest().table

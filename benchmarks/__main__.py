@@ -1,0 +1,13 @@
+"""All timings, one group after another: `python -m benchmarks [GROUP ...]`.
+
+Run it on an otherwise idle machine. Accuracy has its own command, `python -m benchmarks.accuracy`.
+"""
+
+import subprocess
+import sys
+
+GROUPS = ("solvers", "commands", "dashboard", "reading", "selection", "what_if", "pack", "papers")
+
+for group in sys.argv[1:] or GROUPS:
+    print(f"\n## {group}", flush=True)
+    subprocess.run([sys.executable, "-m", f"benchmarks.{group}"], check=True)
