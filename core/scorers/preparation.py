@@ -27,7 +27,9 @@ NORMAL_TAIL = 0.005
 
 
 def _quantiles(ordered: Floats, levels: ArrayLike) -> Floats:
-    return np.interp(np.multiply(levels, len(ordered) - 1), np.arange(len(ordered)), ordered)
+    position = np.multiply(levels, len(ordered) - 1)
+    below, above = ordered[np.floor(position).astype(int)], ordered[np.ceil(position).astype(int)]
+    return below + (position % 1) * (above - below)
 
 
 def _percentile_knots(ordered: Floats) -> Floats:
