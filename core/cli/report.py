@@ -84,6 +84,8 @@ def report(
         stream.write(content)
     for caution in study.cautions:
         notice(f"Warning: {caution}")
+    if study.whole.is_training_data and book.statements.rows["year"].nunique() > 1:
+        notice("For a validation out of sample, add --hold-out-from YEAR.")
     notice(f"Portfolio: {summary.portfolio.words}. {summary.sentence()} Saved as {output}")
 
 

@@ -16,7 +16,8 @@ from pages.widgets.state import require_book
 from pages.widgets.validation import chosen_study, edit_thresholds, saved_thresholds, show_lights
 
 JEFFREYS = (
-    "Jeffreys p is small where more firms defaulted than the PD allows, and near 1 where fewer did."
+    "Jeffreys p is small where more firms defaulted than the PD allows, and near 1 where fewer "
+    "did. A class's light warns only of the first; that of a year or segment warns of both."
 )
 PSI = (
     "The population stability index (PSI) measures how far a distribution has moved since "

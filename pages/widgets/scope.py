@@ -25,7 +25,6 @@ def scoped_portfolio(book: Book, where: Any = st) -> Portfolio:
     if where is None:
         scope = kept if (kept := current_project().recall(key)) in choices else scope
     elif len(choices) > 1:
-        st.session_state.pop(key, None)  # else another screen's widget starts on the first option
         scope = controls.select("Portfolio", choices, key, where=where, help=HELP, width=250)
     asked = (book.key, book.statements.title, scope)
     return compute("scope", asked, lambda _: select_portfolio(book, scope))

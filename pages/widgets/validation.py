@@ -50,9 +50,6 @@ def chosen_study(book: Book, where: Any = None) -> Study:
 
     def pick(label: str, options: dict, key: str, default: Any, **extra: Any) -> Any:
         if where is not None and len(options) > 1:
-            st.session_state.pop(
-                key, None
-            )  # else another screen's widget starts on the first option
             return controls.select(label, options, key, default, where, **extra)
         return kept if (kept := project.recall(key)) in options else default
 

@@ -18,8 +18,9 @@ from core.reports.pack.material import Material
 MOST_SPLITS = 4
 JEFFREYS = (
     "Jeffreys p is small where more firms defaulted than the PD allows, and near 1 where fewer "
-    "did. “Not judged” means too few defaults for a verdict."
+    "did. A class's light warns only of the first. “Not judged” means too few defaults."
 )
+BOTH_WAYS = "The PD light warns of PDs that are too low (p near 0) and too high (p near 1). "
 PSI = "The population stability index (PSI) is 0 where nothing has moved since development."
 _PART_COLUMNS = (
     *("Statements", "Defaults", "Mean PD", "Default rate", "Jeffreys p", "PD light"),
@@ -79,9 +80,7 @@ def _parts(material: Material, split: str, parts: dict[str, Validation]) -> list
             pair["AR by year"] = charts.part_ars_chart(parts, t.fewest_defaults)
         blocks.append(Row([Chart(f, v.marked(title), height=240) for title, f in pair.items()]))
     title = "By year" if split == YEAR else f"By “{split}”"
-    note = (
-        JEFFREYS * bool(v.judged) if split == YEAR else "The PSI compares with all training data."
-    )
+    note = BOTH_WAYS * bool(v.judged) + "The PSI compares with all training data."
     return [*blocks, Table(table[shown], v.marked(title), note)]
 
 

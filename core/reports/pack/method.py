@@ -20,6 +20,7 @@ from core.reports.audit import scale_table
 from core.reports.document import Block, Chart, Row, Table, Text
 from core.reports.pack.front import against_logit
 from core.reports.pack.material import Material
+from core.reports.pack.portfolio import without_blanks
 from core.resampling.evaluation import Sample
 from core.resampling.splits import bootstrap_splits
 from core.scorers.base import Scorer
@@ -206,5 +207,5 @@ def calibration(material: Material) -> list[Block]:
     return [
         Text(text),
         Chart(score_to_pd_chart(model), "From score to PD to class", height=320),
-        Table(scale_table(model), model.scale.name, note),
+        Table(without_blanks(scale_table(model)), model.scale.name, note),
     ]
