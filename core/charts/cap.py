@@ -28,7 +28,7 @@ def cap_chart(
             line={"color": colour, "width": 2.5},
             hovertemplate="The riskiest %{x:.1%} hold %{y:.1%} of the defaults",
         )
-    guides = {"Chance": ([0, 1], [0, 1], "dash")}
+    guides: dict[str, tuple[list[float], list[float], str]] = {"Chance": ([0, 1], [0, 1], "dash")}
     if default_rate is not None:
         guides["Perfect model"] = [0, default_rate, 1], [0, 1, 1], "dot"
     for name, (x, y, dash) in guides.items():

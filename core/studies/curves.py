@@ -24,7 +24,9 @@ FOLDS = 5
 PANELS = 12
 FALLING, RISING, U_SHAPED, HUMPED, FLAT = "Falling", "Rising", "U-shaped", "Humped", "Flat"
 # A bend is looked for along the whole curve, so it must stand out more than one test would ask.
-BEND_Z, BEND_FACTOR, TREND_Z = 2.6, 1.2, 2.3
+BEND_Z, TREND_Z = 2.6, 2.3
+BEND_FACTOR, BEND_SHARE = 1.2, 0.06
+"""In a large file anything is significant: a bend must also matter, to the PD and to its range."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,7 +64,10 @@ class Curves:
         """The strongest ratio of each group, filled up with the next strongest."""
         ranked = sorted(self.curves.values(), key=lambda c: -np.fmax(c.ar, c.curve_ar))
         first = {curve.variable.group: curve for curve in reversed(ranked)}.values()
-        chosen = [c.variable.name for c in sorted(ranked, key=lambda c: c not in first)[:count]]
+        # Ratios with the very same AR mirror each other, and one of them is enough.
+        distinct = {round(curve.ar, 5): curve for curve in reversed(ranked)}.values()
+        ranked.sort(key=lambda curve: (curve not in first, curve not in distinct))
+        chosen = [curve.variable.name for curve in ranked[:count]]
         return [name for name in self.curves if name in chosen]
 
     def groups(self) -> dict[str, list[str]]:
@@ -219,6 +224,7 @@ def _shape(pds: Floats, effective: Floats, trend: float) -> str:
     angle, variance = np.arcsin(np.sqrt(pds)), 1 / (4 * effective)
     z = (angle[:, None] - angle) / np.sqrt(variance[:, None] + variance)
     above = (z > BEND_Z) & (pds[:, None] > BEND_FACTOR * pds)
+    above &= pds[:, None] - pds > BEND_SHARE * np.ptp(pds)
     trough, peak = pds.argmin(), pds.argmax()
     if above[:trough, trough].any() and above[trough:, trough].any():
         return U_SHAPED

@@ -55,7 +55,7 @@ def choose_pair(statements: Statements, titles: dict[str, str], among: list[str]
 
 def choose_levels() -> list[float]:
     return controls.select_many(
-        "More isoquants",
+        "Isoquants also at",
         {level: f"{100 * level:g}%" for level in LEVELS},
         "map.levels",
         where=panel,

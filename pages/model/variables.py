@@ -101,7 +101,7 @@ def await_search() -> None:
     if data != (project.id, statements.digest):
         return
     job = ("variables.search", (statements.digest, repr(request)), lambda p: search(request, p))
-    if st.button("Stop", icon=":material/stop:"):
+    if st.button("Stop the search", icon=":material/stop:"):
         withdraw(promise(*job))
     else:
         try:

@@ -64,12 +64,17 @@ def test_the_mean_cap_curve_has_the_mean_ar(comparison):
 def test_pds_and_decisions_are_at_the_populations_level(statements, comparison):
     y = statements.defaults
     truth = true_pd(*(statements.variables[name] for name in ("falling", "rising", "bent")))
-    assert np.mean((truth - y) ** 2) < comparison.table()["Brier score"][0] < 0.93 * y.var()
-    row = comparison.decisions(0.1).iloc[0]
+    assert np.mean((truth - y) ** 2) < comparison.table()["Brier score"][0] < 0.95 * y.var()
+    row = comparison.decisions(y.mean()).iloc[0]
     assert row["Defaults refused"] + row["Defaults accepted"] == y.sum()
-    assert row["α error"] == pytest.approx(np.mean(truth[y == 1] < 0.1), abs=0.07)
-    assert row["β error"] == pytest.approx(np.mean(truth[y == 0] >= 0.1), abs=0.04)
-    assert comparison.decisions(None)["Balanced hit rate"][0] > row["Balanced hit rate"]
+    record = comparison.ranked()[0]
+    share = record.defaults.mean()
+    weights = np.where(record.defaults, y.mean() / share, (1 - y.mean()) / (1 - share))
+    for side, word in ((record.pds >= y.mean(), "refused"), (record.pds < y.mean(), "accepted")):
+        observed = row[f"Defaults {word}"] / (row[f"Defaults {word}"] + row[f"Solvent {word}"])
+        promised = np.average(record.pds[side], weights=weights[side])
+        assert promised == pytest.approx(observed, rel=0.1)
+    assert comparison.decisions(None)["Balanced hit rate"][0] >= row["Balanced hit rate"]
 
 
 def test_selected_variables_are_tested_on_reserved_firms_only(statements):

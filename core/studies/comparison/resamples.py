@@ -9,7 +9,8 @@ from itertools import combinations
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
-from scipy.special import expit, logit, ndtri
+from scipy.optimize import isotonic_regression
+from scipy.special import expit, logit
 
 from core.errors import FitError, ObligorError
 from core.formatting import counted, format_ar, format_pd, listed
@@ -113,20 +114,22 @@ def _judge_split(trainer: Trainer, rate: float, split: Split) -> tuple[float, Fl
 
 
 def crossed_pds(scores: Floats, y: NDArray, firms: NDArray, rate: float) -> Floats:
-    """PDs for each half of the firms from a logistic line fitted to the other half.
+    """PDs for each half of the firms from a logistic curve fitted to the other half.
 
-    The line runs over the score's normal rank, which suits every model's scale, and its level
-    is moved from the sample's default rate to `rate`.
+    The log-odds are a parabola in the score's rank. That suits every model's scale, and does not
+    overshoot at the risky end, where a sample has hardly any solvent firms. The level is `rate`'s.
     """
-    ordered = np.sort(scores)
-    ranks = ordered.searchsorted(scores, "left") + ordered.searchsorted(scores, "right")
-    design = np.column_stack([np.ones(len(y)), ndtri(ranks / (2 * len(y)))])
+    order = np.argsort(scores)
+    ranks = scores[order].searchsorted(scores, "left") + scores[order].searchsorted(scores, "right")
+    u = ranks / len(y) - 1
+    design = np.column_stack([np.ones(len(y)), 2 * u, 0.5 * u**2])  # scaled for the ridge
     half, pds = deal(y, firms, 2, np.random.default_rng(0)) == 0, np.full(len(y), rate)
     for learn in (half, ~half):
         if 0 < y[learn].sum() < learn.sum():
             signed = Problem(design[learn] * (2.0 * y[learn, None] - 1), np.ones(learn.sum()))
-            line = minimise(signed, logistic_loss, 0.25, np.zeros(2), 1e-6).point
-            pds[~learn] = expit(design[~learn] @ line + logit(rate) - logit(y[learn].mean()))
+            log_odds = design @ minimise(signed, logistic_loss, 0.25, np.zeros(3), 1e-6).point
+            log_odds[order] = isotonic_regression(log_odds[order]).x
+            pds[~learn] = expit(log_odds[~learn] + logit(rate) - logit(y[learn].mean()))
     return pds
 
 
