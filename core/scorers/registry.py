@@ -15,6 +15,8 @@ class ModelKind:
     """`module:Class` within this package. It is imported on first use, to keep start-up short."""
     colour: str
     summary: str
+    slow: bool = False
+    """A fit on 800 rows takes a second or so, and studies draw fewer resamples for it."""
 
     @property
     def estimator(self) -> type[Scorer]:
@@ -47,14 +49,18 @@ MODELS = {
     ),
     "ssa": ModelKind(
         "Manifold rating", "manifold:ManifoldRating", "#cc79a7",
-        "Semi-supervised Isomap, which places all firms on one line",
+        "Semi-supervised Isomap, which places all firms on one line", slow=True,
     ),
     "boosting": ModelKind(
         "Boosting", "boosting:Boosting", "#1b9e77", "Many small decision trees, as a challenger",
+        slow=True,
     ),
-    "blend": ModelKind("Blend", "blend:Blend", "#6a51a3", "The mean of the SVM and boosting"),
+    "blend": ModelKind(
+        "Blend", "blend:Blend", "#6a51a3", "The mean of the SVM and boosting", slow=True,
+    ),
     "auto": ModelKind(
         "Best model", "auto:Auto", "#a0306a", "Logit, SVM, boosting or blend, by cross-validation",
+        slow=True,
     ),
 }
 # fmt: on

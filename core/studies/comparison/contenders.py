@@ -22,7 +22,7 @@ PRESET_CONTENDERS = {
     "haerdle2007": ("SVM, Härdle 2007", "#17a2b8"),
     "moro2011": ("SVM, Moro 2011", "#d1495b"),
 }
-SLOW_MODELS = frozenset({"ssa", "boosting", "blend", "auto"})
+SLOW_MODELS = frozenset(name for name, kind in MODELS.items() if kind.slow)
 """These take about a second for one resample, where the others take hundredths."""
 
 
