@@ -93,7 +93,7 @@ def _rules(ledger: Ledger, reported: Ledger) -> Iterator[Breach]:
     size = np.fmax(np.abs(ledger["total_assets"]), np.abs(ledger.change("total_assets")))
     slack = 100 * ROUNDING * size
     for name, item in ITEMS.items():
-        if not item.may_be_negative:
+        if not item.may_be_negative and name in ledger:
             negative = ledger[name] < np.fmin(reported[name], 0) - slack
             yield Breach(f"{item.label} cannot be negative.", (name,), negative)
     emptied = (ledger["total_assets"] <= 0) & ~(reported["total_assets"] <= 0)

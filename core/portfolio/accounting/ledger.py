@@ -80,6 +80,9 @@ class Ledger:
             return self._changes[item] + self._expenses_hold_cost * self._changes["cost_of_sales"]
         return self._changes[item]
 
+    def __contains__(self, item: str) -> bool:
+        return item in self._opening
+
     def __getitem__(self, item: str) -> Floats:
         opening, change = self.opening(item), self.change(item)
         value = opening + change

@@ -82,6 +82,8 @@ class Neighbourhood:
 
 def fates_sentence(similar: pd.DataFrame) -> str:
     """What became of the firms in a table from `Neighbourhood.similar`."""
+    if similar.empty:
+        return "No other training firm is among the loaded statements."
     failed = (similar["Outcome"] == "Defaulted").sum()
     later = similar["Outcome"].str.startswith("Defaulted after").sum()
     firms = counted(len(similar), "most similar training firm")

@@ -117,9 +117,8 @@ def _changes(before: pd.Series, after: pd.Series) -> pd.DataFrame:
 
 def figures_mark(firm: Statements) -> str:
     """Tells a statement from a restated one, or from another firm's with the same row number."""
-    figures = firm.items if len(firm.items.columns) else firm.variables
-    values = np.sort(figures.iloc[0].dropna().to_numpy(np.float64))
-    return hashlib.sha256(values.tobytes()).hexdigest()[:12]
+    figures = (firm.items if len(firm.items.columns) else firm.variables).to_numpy(np.float64)[0]
+    return hashlib.sha256(np.sort(figures[~np.isnan(figures)]).tobytes()).hexdigest()[:12]
 
 
 def blank_scenario(firm: Statements) -> Scenario:
@@ -187,10 +186,10 @@ def _posted_items(firm: Statements, scenario: Scenario) -> pd.DataFrame:
 def evaluate(model: RatingModel, firm: Statements, scenario: Scenario) -> Outcome:
     """Rate the one statement in `firm` before and after the scenario."""
     after = apply_scenario(firm, scenario)
-    X = pd.concat([model.predictors(s, allow_absent=True) for s in (firm, after)])
+    values = np.vstack([model.predictors(s, True).to_numpy(np.float64) for s in (firm, after)])
+    X = pd.DataFrame(values, columns=model.variables)
     rated = model.assess(X)
     # Two equal rows of a matrix product can differ in the last bit.
-    values = X.to_numpy(np.float64)
     untouched = np.array_equal(values[0], values[1], equal_nan=True)
     old, new = rated.iloc[0], rated.iloc[0 if untouched else 1]
     made = [MOVES[name] for name, size in scenario.moves.items() if size]
