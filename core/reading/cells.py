@@ -41,6 +41,11 @@ def _composed(text: pa.Array | pa.ChunkedArray) -> pa.Array | pa.ChunkedArray:
     return pa.array([t and unicodedata.normalize("NFC", t) for t in text.to_pylist()], pa.string())
 
 
+def one_line(text: str) -> str:
+    """A header or a label with single spaces and composed accents."""
+    return " ".join(unicodedata.normalize("NFC", text).split())
+
+
 def cell_text(cell: Cell) -> str:
     if isinstance(cell, float):
         return str(int(cell)) if cell.is_integer() and abs(cell) < 1e18 else repr(cell)

@@ -1,6 +1,5 @@
 """Finding the table in a grid: below the titles, under one header row, several or none."""
 
-import unicodedata
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from statistics import median
@@ -8,7 +7,16 @@ from statistics import median
 import numpy as np
 from numpy.typing import NDArray
 
-from core.reading.cells import Cell, Column, Grid, Positions, as_slice, blank_rows, cell_text
+from core.reading.cells import (
+    Cell,
+    Column,
+    Grid,
+    Positions,
+    as_slice,
+    blank_rows,
+    cell_text,
+    one_line,
+)
 from core.reading.dates import is_period
 from core.reading.numbers import MISSING, looks_numeric
 from core.reading.units import is_unit
@@ -65,7 +73,7 @@ def distinct_headers(headers: Sequence[str]) -> list[str]:
     """Headers on one line each, with a name for blank ones and a number on repeated ones."""
     taken: dict[str, None] = {}
     for position, header in enumerate(headers, 1):
-        stem = name = " ".join(unicodedata.normalize("NFC", header).split()) or f"Column {position}"
+        stem = name = one_line(header) or f"Column {position}"
         copy = 1
         while name in taken:
             copy += 1

@@ -89,7 +89,7 @@ def _as_default_list(part: Part) -> Part:
 
 
 def _joined(whole: Part, part: Part, notes: Notes) -> Part:
-    if "id" not in whole.frame or "id" not in part.frame:
+    if not all("id" in frame and frame["id"].notna().any() for frame in (whole.frame, part.frame)):
         raise InputError(
             f"{whole.name} and {part.name} have different columns, so they cannot be stacked, "
             "and they do not both name their firms, so they cannot be joined.",
@@ -113,7 +113,7 @@ def _joined(whole: Part, part: Part, notes: Notes) -> Part:
     if (found < 0).all():
         raise InputError(
             f"No {key} of {part.name} occurs in {whole.name}: the ids look like "
-            f"'{right['id'].iloc[0]}' in one and '{left['id'].iloc[0]}' in the other.",
+            f"'{part.frame['id'].iloc[0]}' in one and '{left['id'].iloc[0]}' in the other.",
             "Use the same ids and periods in both, or load only one of them.",
         )
     notes.say(

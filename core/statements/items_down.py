@@ -5,9 +5,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 
-from core.reading.cells import Cell, Grid, cell_text
+from core.reading.cells import Cell, Grid, cell_text, one_line
 from core.reading.dates import is_period, parse_period
-from core.reading.numbers import looks_numeric
+from core.reading.numbers import MISSING, looks_numeric
 from core.statements.vocabulary import Match, is_figure, plain
 from core.statements.years_across import split_period
 
@@ -85,6 +85,10 @@ def _period_in(cell: Cell) -> str:
     return split[1] if split and not re.search(r"%|change|\bvs\b|\d{4}", split[0], re.I) else ""
 
 
+def _is_caption(text: str) -> bool:
+    return text.lower() not in MISSING and not text.startswith("#")
+
+
 def _heading(row: list[Cell], at: int, match: Matcher, last: _Heading | None) -> _Heading | None:
     """The heading that a row sets, if it is one."""
     roles = [_role(cell, match) for cell in row]
@@ -100,7 +104,7 @@ def _heading(row: list[Cell], at: int, match: Matcher, last: _Heading | None) ->
         same = last is None or set(periods.values()) == set(last.periods.values())
         named = len(last.periods) > 1 if last else False
         if unlabelled or same or (len(periods) > 1 and not named):
-            others = (i for i, cell in enumerate(row) if cell_text(cell)[:1] not in ("", "#"))
+            others = (i for i, cell in enumerate(row) if _is_caption(cell_text(cell)))
             return _Heading(periods, firm, others=frozenset(others))
     value = next((i for i, c in enumerate(row) if plain(cell_text(c)) in _VALUE_HEADERS), None)
     if last is None and value is not None:
@@ -158,7 +162,7 @@ class _Sheet:
                 self._name_columns(heading)
             if heading.firm_column is not None:
                 self.firm = texts[heading.firm_column] or self.firm
-            _enter(self.blocks[-1], heading, self.firm, " ".join(texts[self.at].split()), row, line)
+            _enter(self.blocks[-1], heading, self.firm, one_line(texts[self.at]), row, line)
             if is_figure(role) and any(heading.periods.values()):
                 self.blocks[-1].undated |= set(figures) - heading.periods.keys() - heading.others
             self.title = ""

@@ -58,7 +58,7 @@ def balances(statements: Statements) -> Iterator[Finding]:
         if all(part in items for part in parts):
             gap = items["total_assets"] - sum(items[part] for part in parts)
             other = " plus ".join(ITEMS[part].label.lower() for part in parts)
-            text = f"Total assets differ from {other} by more than {_TOLERANCE:.0%}."
+            text = f"They differ from {other} by over {_TOLERANCE:.0%}. The value is the gap."
             column = _header(statements, "total_assets")
             yield from in_rows(
                 statements,
