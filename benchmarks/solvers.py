@@ -78,7 +78,7 @@ def medium_fit_and_scoring(test: Sample) -> None:
     U, V = whitened(train, test)
     seconds, model = timed(partial(SVM(R, C).fit, train.X, train.y), 3)
     peer_seconds, peer = timed(partial(svc, U, train.y))
-    part = slice(0, 30_000)
+    part = slice(0, 15_000)
     peer_scoring, peer_scores = timed(partial(peer.decision_function, V[part]))
     ar = accuracy_ratio(test.y[part], model.decision_function(test.X[part]))
     peer_ar = accuracy_ratio(test.y[part], peer_scores)
@@ -86,21 +86,22 @@ def medium_fit_and_scoring(test: Sample) -> None:
     million = test.X.iloc[np.arange(1_000_000) % len(test.y)]
     scoring, _ = timed(partial(model.decision_function, million))
     peer_million = peer_scoring * 1_000_000 / len(peer_scores)
-    work = "Scoring 1 million, beside `SVC` (timed on 30,000)"
+    work = "Scoring 1 million, beside `SVC` (timed on 15,000)"
     report(work, (scoring, ar), (peer_million, peer_ar), 50, 0.005)
 
 
-def large_fit(train: Sample, test: Sample) -> None:
+def large_fit(train: Sample, test: Sample, loss: str) -> None:
+    """The hinge is our own problem. The squared hinge, the peer's default, is a different one."""
     U, V = whitened(train, test)
     seconds, model = timed(partial(SVM(R, C).fit, train.X, train.y), 3)
     peer = make_pipeline(
         Nystroem(gamma=GAMMA, n_components=len(model.centres_), random_state=0),
-        LinearSVC(C=C / len(U), class_weight="balanced"),
+        LinearSVC(C=C / len(U), class_weight="balanced", loss=loss),
     )
     peer_seconds, _ = timed(partial(peer.fit, U, train.y))
     ar = accuracy_ratio(test.y, model.decision_function(test.X))
     peer_ar = accuracy_ratio(test.y, peer.decision_function(V))
-    work = "One fit, 270,000 rows, beside `Nystroem` + `LinearSVC`"
+    work = f"One fit, 270,000 rows, beside `Nystroem` + `LinearSVC`, `{loss}`"
     report(work, (seconds, ar), (peer_seconds, peer_ar), 3, None)
 
 
@@ -110,7 +111,8 @@ def main() -> None:
     resamples(large, [C], 15)
     resamples(large, TWELVE_CS, 40)
     medium_fit_and_scoring(test)
-    large_fit(large, test)
+    for loss in ("hinge", "squared_hinge"):
+        large_fit(large, test, loss)
 
 
 if __name__ == "__main__":

@@ -90,13 +90,7 @@ def parallel_results(work: Callable[[Task], Result], tasks: Sequence[Task]) -> G
     abandoned = False
     # Ending the supply of tasks, not joblib's generator, spares its warning about unused results.
     supply = (joblib.delayed(_run_task)(work, task) for task in tasks if not abandoned)
-    backend, jobs = joblib.parallel.get_active_backend(prefer="threads")
-    local = getattr(backend, "uses_threads", False) and getattr(
-        backend, "supports_sharedmem", False
-    )
-    pool = joblib.Parallel(
-        jobs or (CORES if local else -1), prefer="threads", return_as="generator", batch_size=1
-    )
+    pool = joblib.Parallel(CORES, prefer="threads", return_as="generator", batch_size=1)
     with one_blas_thread:
         results = pool(supply)
         try:

@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import asdict
 
+from core.rating.model import RatingModel
 from core.rating.spec import PRESETS, ModelSpec
 from core.resampling.evaluation import Sample
 from core.scorers.svm.settings import SVMSettings
@@ -32,6 +33,17 @@ def _held(preparation: str) -> dict[str, str]:
 def best_settings(sample: Sample, preparation: str) -> SVMSettings:
     """What the default fit would settle on."""
     return tune(sample, _held(preparation), seed=0)
+
+
+def is_tuned_to(model: RatingModel, settings: SVMSettings, variables: Sequence[str]) -> bool:
+    """Whether this model is what the search arrives at, on these variables."""
+    searched = model.spec.model == "svm" and not model.spec.preset and model.spec.seed == 0
+    return (
+        searched
+        and model.spec.settings == _held(settings.preparation)
+        and model.variables == list(variables)
+        and asdict(settings).items() <= model.scorer.settings().items()
+    )
 
 
 def spec_for(

@@ -169,22 +169,29 @@ class TuningStudy:
         along_r = [(each, c) for each in sorted({*R_GRID, r})]
         along_c = [(r, each) for each in sorted({*C_GRID, c})]
         cells = np.array([[self.ars(a, b)[:HEATMAP_RESAMPLES] for b in C_GRID] for a in R_GRID])
+        shown = np.array([[self._staged(ars) for ars in row] for row in cells])
         curves = np.array([self.ars(*point) for point in along_r + along_c])
         known = [~np.isnan(part).ravel() for part in (curves, cells, self._logit)]
-        surface = np.ma.median(np.ma.masked_invalid(cells), axis=2).filled(np.nan)
+        surface = np.ma.median(np.ma.masked_invalid(shown), axis=2).filled(np.nan)
         return TuningResult(
             r=r,
             c=c,
             ars=_finished(self.ars(r, c)),
-            logit_ars=_finished(self._logit),
+            logit_ars=_finished(self._staged(self._logit)),
             by_r=self._curve(along_r),
             by_c=self._curve(along_c),
             surface=pd.DataFrame(surface, R_GRID, C_GRID),
             share_done=float(np.concatenate(known).mean()),
         )
 
+    def _staged(self, ars: Floats) -> Floats:
+        """The ARs up to the last whole stage, so that a chart changes a few times, not a hundred."""
+        finished = len(_finished(ars))
+        stages = (0, FIRST_RESAMPLES, HEATMAP_RESAMPLES, len(ars))
+        return np.where(np.arange(len(ars)) < max(s for s in stages if s <= finished), ars, np.nan)
+
     def _curve(self, points: list[tuple[float, float]]) -> pd.DataFrame:
-        found = [(point, _finished(self.ars(*point))) for point in points]
+        found = [(point, _finished(self._staged(self.ars(*point)))) for point in points]
         rows = [(*p, *np.quantile(ars, [0.5, *BAND]), len(ars)) for p, ars in found if len(ars)]
         columns = ["r", "c", "Median AR", "10th percentile", "90th percentile", "Resamples"]
         return pd.DataFrame(rows, columns=columns)

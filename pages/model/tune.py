@@ -10,7 +10,13 @@ from core.formatting import counted
 from core.rating.fitting import training_sample
 from core.scorers.svm import SVM
 from core.scorers.svm.settings import SVMSettings
-from core.studies.settings import best_settings, preset_settings, spec_for, starting_settings
+from core.studies.settings import (
+    best_settings,
+    is_tuned_to,
+    preset_settings,
+    spec_for,
+    starting_settings,
+)
 from core.studies.tuning import HEATMAP_RESAMPLES, RESAMPLES, TuningResult, TuningStudy
 from pages.widgets import controls, terms
 from pages.widgets.display import escape, headline, show_chart, show_table, show_warnings
@@ -45,7 +51,9 @@ with folded:
     family = kernel_family(start)
 with sliders:
     settings = replace(family, **radius_and_capacity(start))
-is_best = project.recall("tune.best") == [statements.digest, asked, asdict(settings)]
+is_best = project.recall("tune.best") == [statements.digest, asked, asdict(settings)] or (
+    model is not None and is_current and is_tuned_to(model, settings, list(sample.X.columns))
+)
 
 with actions:
     find = st.button(
@@ -75,8 +83,9 @@ with outcome:
         show_warnings(model.warnings())
     if is_best:
         st.caption(
-            "The search also chose the kernel (see the settings below the charts). It sets c for "
-            "the whole file, which bears more capacity than the small resamples drawn here."
+            "The search also chose the kernel (see the settings below the charts). Its c lies to "
+            "the right of the chart's peak on purpose: the whole file bears more capacity than "
+            "the small resamples drawn here."
         )
 
 study_key = (data_key, family)

@@ -1,3 +1,5 @@
+import threading
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -70,6 +72,12 @@ def test_parallel_work_keeps_its_order_and_stops_when_abandoned():
     next(results)
     results.close()
     assert len(started) < 9000
+
+
+def test_tasks_really_run_side_by_side(monkeypatch):
+    monkeypatch.setattr("core.resampling.parallel.CORES", 2)
+    meeting = threading.Barrier(2, timeout=30)
+    assert sorted(parallel_results(lambda _: meeting.wait(), range(2))) == [0, 1]
 
 
 def test_the_search_follows_real_gains_and_ignores_small_ones():
