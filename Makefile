@@ -11,7 +11,7 @@ run: .venv/.product
 	$(BIN)/obligor serve $(ARGS)
 
 test: tools
-	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadfile $(ARGS)
+	$(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist worksteal $(ARGS)
 
 lint: tools
 	$(BIN)/ruff check .

@@ -6,7 +6,17 @@ Run it on an otherwise idle machine. Accuracy has its own command, `python -m be
 import subprocess
 import sys
 
-GROUPS = ("solvers", "commands", "dashboard", "reading", "selection", "what_if", "pack", "papers")
+GROUPS = (
+    "solvers",
+    "commands",
+    "dashboard",
+    "analysts",
+    "reading",
+    "selection",
+    "what_if",
+    "pack",
+    "papers",
+)
 
 for group in sys.argv[1:] or GROUPS:
     print(f"\n## {group}", flush=True)

@@ -185,7 +185,7 @@ class TuningStudy:
         )
 
     def _staged(self, ars: Floats) -> Floats:
-        """The ARs up to the last whole stage, so that a chart changes a few times, not a hundred."""
+        """The ARs up to the last whole stage, since each change redraws a chart."""
         finished = len(_finished(ars))
         stages = (0, FIRST_RESAMPLES, HEATMAP_RESAMPLES, len(ars))
         return np.where(np.arange(len(ars)) < max(s for s in stages if s <= finished), ars, np.nan)

@@ -40,12 +40,14 @@ def test_from_the_us_file_to_the_workbook(dashboard, shared, tmp_path):
     page.get_by_role("button", name="Use this model").click()
     expect(main).to_contain_text(re.compile(r"In use: SVM .* Out-of-sample AR 7\d\.\d%"))
 
+    go_to(page, "PD map")
     for view in ("Two ratios alone", "Slice through the full model"):
-        go_to(page, "PD map")
         page.get_by_text(view).click()
         settle(page)
         names = " ".join(name for _, name in traces(page))
-        assert all(word in names for word in ("SVM", "Logit", "Solvent", "Defaulted")), names
+        assert all(word in names for word in ("SVM", "Solvent", "Defaulted")), names
+        # With all other ratios at their medians, Logit may stay below the average PD.
+        assert "Logit" in names or ("Slice" in view and "Logit does not reach" in main.inner_text())
 
     go_to(page, "Ratings")
     with page.expect_download() as download:

@@ -102,6 +102,7 @@ def test_no_screen_and_no_pack_asks_another_host(browser, obligor, statements, m
     project = Library().create("Book")
     project.set_statements(statements)
     project.adopt(model)
+    project.remember("model.variables", model.variables)
     (tmp_path / ".streamlit").mkdir()
     (tmp_path / ".streamlit/config.toml").write_text(
         "[browser]\ngatherUsageStats = true\n[server]\naddress = '127.0.0.2'\n"

@@ -5,6 +5,14 @@ from playwright.sync_api import expect
 from tests.browser.driver import click, settle, upload
 
 
+def choose_first_role(page, role):
+    grid = page.get_by_test_id("data-grid-canvas").last
+    grid.scroll_into_view_if_needed()
+    box = grid.bounding_box()
+    page.mouse.dblclick(box["x"] + 0.35 * box["width"], box["y"] + 52, delay=80)
+    page.get_by_role("option", name=role, exact=True).click()
+
+
 def test_a_messy_file_is_settled_on_screen(dashboard, tmp_path):
     page, figures, defaults = dashboard, tmp_path / "figures.csv", tmp_path / "defaults.csv"
     figures.write_text("Actif;ID;Year;Net income\n2.000;A;2020;500\n3.000;B;2020;1.200\n")
@@ -14,14 +22,14 @@ def test_a_messy_file_is_settled_on_screen(dashboard, tmp_path):
     click(page, "Read the file")
     expect(page.get_by_text("holds 2 statements of 2 firms")).to_be_visible()
 
-    grid = page.get_by_test_id("data-grid-canvas").last
-    grid.scroll_into_view_if_needed()
-    box = grid.bounding_box()
-    page.mouse.dblclick(box["x"] + 0.35 * box["width"], box["y"] + 52, delay=80)
-    page.get_by_role("option", name="Total assets", exact=True).click()
-    page.wait_for_timeout(500)  # The table sends an edit after a short delay.
-    click(page, "Read again with these choices")
-    expect(page.get_by_text("ratios from 2 items")).to_be_visible()
+    mapped = page.get_by_text("ratios from 2 items")
+    # The table is a canvas that sends an edit after a delay, with no sign of when it has.
+    for delay in (700, 3000, 10_000):
+        if not mapped.count():
+            choose_first_role(page, "Total assets")
+            page.wait_for_timeout(delay)
+            click(page, "Read again with these choices")
+    assert mapped.is_visible()
 
     page.get_by_text("Add to the loaded statements").click()
     settle(page)

@@ -1,3 +1,4 @@
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import numpy as np
@@ -88,6 +89,17 @@ def test_the_model_knows_its_training_rows_in_any_order():
     table = ratios(400, 60)
     model = fit_model(read_statements(table[:300]), ModelSpec(model="logit"))
     assert list(model.trained_on(read_statements(table[::-1]))) == [False] * 100 + [True] * 300
+
+
+def test_five_fits_at_once_give_what_each_gives_alone():
+    files = [read_statements(ratios(250, 40, seed)) for seed in range(5)]
+
+    def pds(statements):
+        spec = ModelSpec(settings={"r": 3, "c": 200, "additive": 0.5})
+        return list(fit_model(statements, spec).rate(statements)["pd"])
+
+    with ThreadPoolExecutor(5) as pool:
+        assert list(pool.map(pds, files)) == [pds(statements) for statements in files]
 
 
 def test_a_balanced_sample_asks_for_the_long_run_rate():
