@@ -59,7 +59,8 @@ def resamples(sample: Sample, cs: list[float], factor: float) -> None:
         return np.array([study.ars(r, c) for c in cs]).T
 
     pairs = [(sample.take(a), sample.take(b)) for a, b in bootstrap_splits(sample.y, sample.firms)]
-    prepared = [(*whitened(train, test), train.y, test.y) for train, test in pairs]
+    timed_part = len(pairs) if len(cs) == 1 else 20
+    prepared = [(*whitened(train, test), train.y, test.y) for train, test in pairs[:timed_part]]
 
     def loop() -> list[list[float]]:
         return [
@@ -68,8 +69,9 @@ def resamples(sample: Sample, cs: list[float], factor: float) -> None:
         ]
 
     (seconds, ars), (peer_seconds, peer_ars) = timed(live, 3), timed(loop)
+    ars, peer_seconds = ars[:timed_part], peer_seconds * len(pairs) / timed_part
     worst = np.abs(ars - peer_ars).max()
-    work = f"100 resamples, {len(cs)} × c, beside `SVC` (largest AR gap {worst:.4f})"
+    work = f"100 resamples, {len(cs)} × c; `SVC` timed on {timed_part}; largest AR gap {worst:.4f}"
     report(work, (seconds, np.median(ars)), (peer_seconds, np.median(peer_ars)), factor, 0.002)
 
 

@@ -130,7 +130,7 @@ class Summary:
     def warnings(self) -> list[str]:
         """What a reader must know before relying on these ratings."""
         model = self.book.model
-        found = [*model.warnings(), *self.final.warnings()]
+        found = [*model.warnings(bool(self.book.in_sample.any())), *self.final.warnings()]
         if absent := model.absent_variables(self.book.statements):
             found.append(f"The file lacks {listed(absent)}, so every PD is rougher than usual.")
         return found

@@ -110,7 +110,7 @@ def _shifted(scores: Floats, knots: Floats, pds: Floats, weights: Floats, rate: 
     return curve(brentq(lambda shift: mass @ curve(shift) - target, -40, 40))
 
 
-def _bins(scores: Floats, flags: Floats, bins: NDArray) -> tuple[NDArray, Floats, Floats, Floats]:
+def _bins(scores: Floats, flags: Floats, bins: NDArray) -> tuple[NDArray, Floats, Floats, NDArray]:
     """Sorted rows in bins that split no tie: bin per row, mean score, count and defaults."""
     first_of_tie = scores.searchsorted(scores, "left")
     member = np.unique(bins[first_of_tie], return_inverse=True)[1]

@@ -72,7 +72,7 @@ class Development:
             f"to {format_ar(self.ar.high)}), from {self.basis}."
         )
 
-    def warnings(self) -> list[str]:
+    def warnings(self, rates_training_rows: bool = True) -> list[str]:
         found = []
         if self.default_count < FEW_DEFAULTS:
             found.append(
@@ -84,7 +84,7 @@ class Development:
                 "The AR's interval includes zero: there is no evidence that this model ranks "
                 "firms better than chance."
             )
-        if self.in_sample_ar > self.ar.value + MEMORY_GAP:
+        if rates_training_rows and self.in_sample_ar > self.ar.value + MEMORY_GAP:
             found.append(
                 f"The model remembers its training statements (in-sample AR "
                 f"{format_ar(self.in_sample_ar)}), so their ratings reflect their known outcome. "

@@ -67,9 +67,9 @@ class RatingModel:
         """The median training value of each variable."""
         return pd.Series(self.development.quantiles[len(QUANTILE_LEVELS) // 2], self.variables)
 
-    def warnings(self) -> list[str]:
-        """What an analyst must know before she relies on this model."""
-        found = self.development.warnings()
+    def warnings(self, rates_training_rows: bool = True) -> list[str]:
+        """What an analyst must know before she relies on this model, for such statements."""
+        found = self.development.warnings(rates_training_rows)
         if self.development.looks_balanced and not self.spec.calibration_spec().long_run_rate:
             found.append(
                 f"{self.development.default_rate:.0%} of the training statements are defaults, "

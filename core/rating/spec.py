@@ -71,7 +71,7 @@ class ModelSpec(BaseModel):
                 f"The presets are settings of the SVM, not of '{self.model}'.",
                 "Leave out the preset or the model.",
             )
-        plain = {"shrinkage": 0.0, "additive": 0.0}
+        plain: dict[str, Any] = {"shrinkage": 0.0, "additive": 0.0}
         if self.preset == "haerdle2007":
             return {"preparation": "capping", "r": 5.0, "c": 10.0} | plain | self.settings
         chosen = {"preparation": "capping-standardised", "r": 2.5, "c": 1.0} | plain | self.settings

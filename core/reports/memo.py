@@ -72,7 +72,9 @@ def _standing(book: Book, position: int, score: float) -> list[Block]:
         place = f"riskier than {place}" if share else "safer than all"
         sentences.insert(0, f"The firm is {place} {others.group}.")
     X = book.model.predictors(firm, allow_absent=True, history=book.statements)
-    warnings = filter(None, [range_caution(book.model, X), *book.model.warnings()])
+    warnings = filter(
+        None, [range_caution(book.model, X), *book.model.warnings(bool(book.in_sample[position]))]
+    )
     return [Text(" ".join(sentences).strip()), *(Text(text, "warning") for text in warnings)]
 
 

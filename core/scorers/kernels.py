@@ -65,7 +65,7 @@ def exponential_kernel(U: NDArray, V: NDArray, r: float, dtype: type = np.float6
     """exp(-|u - v| / r), with its peak rounded so that rounding errors cannot grow in the root."""
     left, right = -2 * _augment(U, r, True, dtype), _augment(V, r, False, dtype)
     left[:, 0] += ROUNDED_PEAK
-    K = np.empty((len(U), len(V)), dtype)
+    K: NDArray = np.empty((len(U), len(V)), dtype)
     for rows in row_blocks(len(U), max(64, 100_000 // len(V))):  # each block stays in the cache
         block = np.matmul(left[rows], right.T, out=K[rows])
         np.sqrt(np.abs(block, out=block), out=block)

@@ -62,7 +62,8 @@ def _bounds(ordered: Floats, method: str) -> tuple[float, float, float]:
     return low, median, high
 
 
-class Preparation(TransformerMixin, BaseEstimator, auto_wrap_output_keys=None):
+# The models need arrays, whatever output a user has set for scikit-learn's transformers.
+class Preparation(TransformerMixin, BaseEstimator, auto_wrap_output_keys=None):  # type: ignore[call-arg]
     """One of `PREPARATIONS`, learned column by column.
 
     A gap (NaN) becomes the training median; ±inf becomes the extreme of its side.

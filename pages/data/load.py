@@ -123,7 +123,7 @@ def show_next_steps(statements: Statements, labelled: bool) -> None:
             if st.button("Rate the firms", type="primary", icon=":material/bar_chart:"):
                 st.switch_page("pages/portfolio/ratings.py")
         elif st.button("Load a model to rate them", icon=":material/function:"):
-            st.switch_page("pages/model/models.py")
+            st.switch_page("pages/workspace/projects.py")
         icon = ":material/warning:" if check.problems else ":material/check_circle:"
         st.page_link("pages/data/check.py", label=check.verdict, icon=icon)
 

@@ -50,7 +50,8 @@ if model is not None and is_current and isinstance(model.scorer, SVM):
 with folded:
     family = kernel_family(start)
 with sliders:
-    settings = replace(family, **radius_and_capacity(start))
+    r, c = radius_and_capacity(start)
+settings = replace(family, r=r, c=c)
 is_best = project.recall("tune.best") == [statements.digest, asked, asdict(settings)] or (
     model is not None and is_current and is_tuned_to(model, settings, list(sample.X.columns))
 )

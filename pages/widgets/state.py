@@ -78,6 +78,9 @@ def require_model() -> RatingModel:
     project = current_project()
     adopt_wanted_model()
     if project.model is None:
+        if not len(require_statements().labelled):
+            words = "To rate these statements, upload a model file"
+            st.page_link("pages/workspace/projects.py", label=words, icon=":material/upload:")
         require_labelled()
         fit_and_adopt(ModelSpec())
     assert project.model is not None

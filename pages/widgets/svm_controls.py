@@ -31,12 +31,12 @@ def _slider(label: str, name: str, stops: tuple, start: SVMSettings, **extra: ob
     return controls.slide(label, words, f"tune.{name}", default, **extra)
 
 
-def radius_and_capacity(start: SVMSettings) -> dict[str, float]:
+def radius_and_capacity(start: SVMSettings) -> tuple[float, float]:
     left, right = st.columns(2, gap="large")
-    return {
-        "r": _slider("Radius r", "r", R_STOPS, start, where=left, help=terms.R),
-        "c": _slider("Capacity c", "c", C_STOPS, start, where=right, help=terms.C),
-    }
+    return (
+        _slider("Radius r", "r", R_STOPS, start, where=left, help=terms.R),
+        _slider("Capacity c", "c", C_STOPS, start, where=right, help=terms.C),
+    )
 
 
 def kernel_family(start: SVMSettings) -> SVMSettings:

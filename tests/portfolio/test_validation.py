@@ -167,3 +167,10 @@ def test_the_refit_waits_for_outcomes_to_be_known(model, demo):
 def test_the_first_year_cannot_be_held_out(model, demo):
     with pytest.raises(InputError, match="Choose a year from"):
         held_out_book(rate_book(model, demo), 2014)
+
+
+def test_years_are_not_held_out_where_no_solvent_firms_came_before(demo, demo_model):
+    late = demo.rows["year"].to_numpy() == demo.rows["year"].max()
+    lopsided = rate_book(demo_model, demo.take(late | (demo.defaults == 1)))
+    assert "held-out" in sample_choices(rate_book(demo_model, demo))
+    assert "held-out" not in sample_choices(lopsided)

@@ -105,3 +105,9 @@ def test_five_fits_at_once_give_what_each_gives_alone():
 def test_a_balanced_sample_asks_for_the_long_run_rate():
     model = fit_model(read_statements(ratios(300, 150)), ModelSpec(model="logit"))
     assert any("long-run default rate" in warning for warning in model.warnings())
+
+
+def test_a_model_that_remembers_says_so_only_of_its_training_rows():
+    model = fit_model(read_statements(ratios(300, 60)), ModelSpec(settings={"r": 1, "c": 1e5}))
+    assert any("remembers" in warning for warning in model.warnings())
+    assert not any("remembers" in warning for warning in model.warnings(rates_training_rows=False))

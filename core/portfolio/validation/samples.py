@@ -34,16 +34,19 @@ class Study:
 
 
 def hold_out_years(book: Book) -> list[int]:
-    """The years from which the rest can be held out, with enough defaults on both sides."""
-    rows = book.statements.rows
+    """The years from which the rest can be held out: it has defaults, and enough came before."""
+    rows = book.statements.rows[["firm", "default", "year", "date", "known"]]
     rows = rows[rows["default"].notna() & rows["year"].notna()]
-    failed = rows[rows["default"] == 1]
-    starts = rows.groupby("year")["date"].min()
+    failed, starts = rows[rows["default"] == 1], rows.groupby("year")["date"].min()
+    first_solvent = rows[rows["default"] == 0].groupby("firm", as_index=False).min()
     return [
         int(year)
         for year, start in starts.items()
         if (failed["year"] >= year).any()
-        and failed["firm"][_known_by(failed, year, start)].nunique() >= FEWEST_PER_CLASS
+        and all(
+            part["firm"][_known_by(part, year, start)].nunique() >= FEWEST_PER_CLASS
+            for part in (failed, first_solvent)
+        )
     ]
 
 
@@ -86,7 +89,7 @@ def held_out_book(book: Book, first_year: int, progress: Progress = silent) -> B
     if first_year not in (possible := hold_out_years(book)):
         raise InputError(
             f"The years from {first_year} on cannot be held out of {statements.name}: both the "
-            "earlier and the later years need defaults.",
+            "earlier and the later years need defaults, and the earlier ones solvent firms too.",
             f"Choose a year from {possible[0]} to {possible[-1]}."
             if possible
             else "Use a labelled file of more years, or validate on a second file.",

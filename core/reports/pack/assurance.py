@@ -90,7 +90,7 @@ def limits(material: Material) -> list[Block]:
     items = []
     if record.synthetic or material.statements.synthetic:
         items.append("The data is synthetic: the figures show the method, not any real firm.")
-    items += model.warnings()
+    items += model.warnings(bool(model.trained_on(material.statements).any()))
     if red := [f"“{f.title}”" for f in material.findings if f.light == Light.RED]:
         items.append(f"The validation shows red for {listed(red, 9)}.")
     if not v.judged:

@@ -26,8 +26,8 @@ def ramp_knots(Z: Floats) -> Floats:
 def ramps(Z: Floats, knots: Floats, dtype: type = np.float64) -> NDArray:
     """Features that each climb from -h to h between two knots. Their product is the kernel."""
     width = np.diff(knots)
-    slope = np.divide(1, width, out=np.zeros_like(width), where=width > 0).astype(dtype)
-    climbed = Z.astype(dtype)[:, :, None] - knots[:, :-1].astype(dtype)
+    slope: NDArray = np.divide(1, width, out=np.zeros_like(width), where=width > 0).astype(dtype)
+    climbed: NDArray = Z.astype(dtype)[:, :, None] - knots[:, :-1].astype(dtype)
     climbed *= slope
     climbed.clip(0, 1, out=climbed)
     climbed -= 0.5

@@ -92,11 +92,11 @@ def _line_search(
     first = abs(w @ dw - weighted @ _pull(margin, width))
     for _ in range(30):
         pull = _pull(margin + t * change, width)
-        slope = (w + t * dw) @ dw - weighted @ pull
+        slope = float((w + t * dw) @ dw - weighted @ pull)
         if abs(slope) <= 0.05 * first:
             break
         low, high = (t, high) if slope < 0 else (low, t)
-        bend = dw @ dw + (weighted * change) @ ((pull > 0) & (pull < 1)) / (2 * width)
+        bend = float(dw @ dw + (weighted * change) @ ((pull > 0) & (pull < 1)) / (2 * width))
         guess = t - slope / max(bend, 1e-12)
         t = guess if low < guess < min(high, 8 * t) else min((low + high) / 2, 8 * t)
     return t

@@ -30,7 +30,7 @@ def tune(sample: Sample, given: dict[str, Any], seed: int) -> SVMSettings:
     variables = sample.X.shape[1]
     free = "r" not in given and "c" not in given
     start = refined_settings(variables) if free else SVMSettings(r=math.sqrt(variables))
-    start = replace(start, **({"c": 2 * effective_size(sample.y)} | given))
+    start = replace(replace(start, c=2 * effective_size(sample.y)), **given)
     fewest = min(len(np.unique(sample.firms[sample.y == k])) for k in (0, 1))
     if fewest < FEWEST_DEFAULTS:
         return _rounded(start, given)
@@ -58,8 +58,8 @@ def _axes(given: dict[str, Any], free: bool) -> list[list[Move]]:
 
 def _rounded(settings: SVMSettings, given: dict[str, Any]) -> SVMSettings:
     """Two digits are all that the search can tell, and all that an analyst needs to quote."""
-    tuned = {name: float(f"{getattr(settings, name):.2g}") for name in "rc" if name not in given}
-    return replace(settings, **tuned | given)
+    rounded = replace(settings, r=float(f"{settings.r:.2g}"), c=float(f"{settings.c:.2g}"))
+    return replace(rounded, **given)
 
 
 class _Trials:

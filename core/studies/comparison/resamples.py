@@ -177,6 +177,8 @@ class Comparison:
         # The model to beat is Logit, where it runs and does not lead.
         rival = next((r for r in others if r.contender.spec.model == "logit"), others[0])
         wins = int((best.ars > rival.ars).sum())
+        if np.array_equal(best.ars, rival.ars):
+            return f"{best.label} and {rival.label} rank alike: median AR {format_ar(best.median)}."
         return (
             f"{best.label} beats {rival.label} in {wins} of {self.resamples} resamples: median AR "
             f"{format_ar(best.median)} against {format_ar(rival.median)}."

@@ -50,11 +50,9 @@ class Candidates:
     def headline(self) -> str:
         strongest = self.table.loc[self.table["AR alone"].idxmax()]
         twins = int((self.table["Correlation"].abs() > NEAR_TWINS).sum())
-        return (
-            f"Of {counted(len(self.table), 'variable')}, {strongest['In words']} says most alone "
-            f"(AR {format_ar(strongest['AR alone'])}), and {twins} nearly "
-            f"{'repeats' if twins == 1 else 'repeat'} a stronger one."
-        )
+        best = f"{strongest['In words']} says most alone (AR {format_ar(strongest['AR alone'])})"
+        repeats = f", and {twins} nearly {'repeats' if twins == 1 else 'repeat'} a stronger one"
+        return f"Of {counted(len(self.table), 'variable')}, {best}{repeats if twins else ''}."
 
 
 def seen_and_reserved(statements: Statements, variables: Sequence[str]) -> tuple[Sample, Sample]:
