@@ -96,7 +96,10 @@ def page_switches(page: Page) -> None:
     for visit, words in enumerate(("first visit", "return")):
         seconds = {title: each[visit] for title, each in times.items()}
         slow = ", ".join(f"{title} {s:.1f} s" for title, s in seconds.items() if s > 1)
-        report(f"Page switch, {words}; over 1 s: {slow or 'none'}", list(seconds.values()), 1)
+        median = f"median {statistics.median(seconds.values()):.2f} s"
+        print_target(
+            f"Page switch, {words}", f"over 1 s: {slow or 'none'}", "", median, "1 s", not slow
+        )
 
 
 def start_up(browser: Browser) -> None:
@@ -106,7 +109,7 @@ def start_up(browser: Browser) -> None:
             page, start = context.new_page(), time.perf_counter()
             with driver.serving(home, stderr=subprocess.DEVNULL) as (address, _):
                 page.goto(address)
-                page.get_by_text("Try the demo portfolio").wait_for()
+                page.get_by_text("Try the demo portfolio").first.wait_for()
                 seconds.append(time.perf_counter() - start)
     report("Server start to the first screen", seconds, 4)
 

@@ -103,7 +103,7 @@ def _heatmap(plane: Plane, pds: NDArray) -> go.Heatmap:
         z=np.log10(pds).astype(np.float32),
         zmin=np.log10(low),
         zmax=np.log10(high),
-        zsmooth="best" if np.isfinite(pds).all() else False,
+        zsmooth="fast" if np.isfinite(pds).all() else False,
         colorscale=PD_COLOURS,
         colorbar={"title": {"text": "PD"}, "thickness": 14, "tickvals": np.log10(ticks)}
         | {"ticktext": [f"{100 * tick:g}%" for tick in ticks]},

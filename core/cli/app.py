@@ -7,7 +7,8 @@ import typer
 from core import __version__
 from core.cli import data, explain, fit, report, score, serve, validate
 
-app = typer.Typer(add_completion=False, pretty_exceptions_enable=False)
+# Plain help: rich's would double the time that it takes to appear.
+app = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 
 
 @app.callback(invoke_without_command=True)

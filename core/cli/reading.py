@@ -38,9 +38,7 @@ def _flag(name: str) -> str:
 
 def _parameter(name: str) -> inspect.Parameter:
     kind, placeholder, words = _FLAGS[name]
-    option = typer.Option(
-        _flag(name), metavar=placeholder, help=words, rich_help_panel="Reading the file"
-    )
+    option = typer.Option(_flag(name), metavar=placeholder, help=words)
     return inspect.Parameter(
         f"reading_{name}",
         inspect.Parameter.KEYWORD_ONLY,

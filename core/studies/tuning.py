@@ -1,6 +1,7 @@
 """AR against r and c: the same bootstrap resamples at every setting, filled in as they finish."""
 
 import math
+import time
 from collections.abc import Generator, Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
@@ -154,11 +155,16 @@ class TuningStudy:
                 self._logit[block] = found
                 yield
 
-    def fill_around(self, r: float, c: float) -> Generator[None]:
-        """All that the charts show: the setting itself, then rough curves, then the rest."""
+    def fill_around(self, r: float, c: float, pause: float = 0.0) -> Generator[None]:
+        """All that the charts show: the setting itself, then rough curves, then the rest.
+
+        After the setting itself it leaves the cores to the browser for `pause` seconds.
+        """
         everything = len(self._resamples)
         yield from self.fill([r], [c], everything)
         yield from self.fill_logit()
+        time.sleep(pause)
+        yield
         for resamples in (FIRST_RESAMPLES, HEATMAP_RESAMPLES, everything):
             yield from self.fill([r], C_GRID, resamples)
             if resamples <= HEATMAP_RESAMPLES:

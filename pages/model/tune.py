@@ -97,7 +97,7 @@ study: TuningStudy = st.session_state["tune.study"][1]
 
 def work() -> LiveWork:
     key = (study_key, settings.r, settings.c)
-    return keep_going("tune", key, lambda: study.fill_around(settings.r, settings.c))
+    return keep_going("tune", key, lambda: study.fill_around(r, c, pause=0.8))
 
 
 def latest() -> TuningResult:
@@ -125,7 +125,12 @@ def show_results(was_done: bool) -> None:
         st.caption(measured, help=f"{terms.AR}\n\n{terms.RESAMPLES}\n\n{terms.LOGIT}")
     else:
         st.progress(result.share_done, "Filling in the charts")
-    show_chart(tuning_heatmap(result), "tune.heatmap")
+    # The heatmap is slow to draw, so just after a slider move it waits for the next poll.
+    drawn_for, heatmap = st.session_state.get("tune.heatmap.drawn", (None, None))
+    if was_done or drawn_for != study_key or st.session_state.get("tune.seen") == settings:
+        heatmap = tuning_heatmap(result)
+    st.session_state.update({"tune.heatmap.drawn": (study_key, heatmap), "tune.seen": settings})
+    show_chart(heatmap, "tune.heatmap")
 
 
 def wait_until(ready: Callable[[], bool]) -> None:
@@ -138,7 +143,7 @@ def wait_until(ready: Callable[[], bool]) -> None:
 wait_until(lambda: study.finished(settings.r, settings.c) > 0)
 done = latest().share_done == 1
 with charts:
-    st.fragment(show_results, run_every=None if done else 0.6)(done)
+    st.fragment(show_results, run_every=None if done else 1.0)(done)
 wait_until(lambda: study.is_compared(settings.r, settings.c))
 if done:
     with st.expander("The curves as a table"):

@@ -9,7 +9,7 @@ import streamlit as st
 
 from core.resampling.cluster import configured_cluster
 
-UNWATCHED_SECONDS = 2.0
+UNWATCHED_SECONDS = 2.5
 
 
 class LiveWork:

@@ -19,7 +19,7 @@ from core.studies.maps.axes import Axis, axis_for
 
 FITTED_DEFAULTS, FITTED_SOLVENT = 1000, 1500
 """Two ratios need no more, and four exact fits of this size follow a slider."""
-DRAWN_DEFAULTS, DRAWN_SOLVENT = 2000, 1200
+DRAWN_DEFAULTS, DRAWN_SOLVENT = 2000, 800
 TYPICAL_ROWS = 10_000
 
 
