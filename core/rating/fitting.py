@@ -53,8 +53,10 @@ def check_labels(statements: Statements) -> None:
 
 
 def chosen_variables(statements: Statements, asked: Sequence[str] = ()) -> list[str]:
-    """The variables asked for, checked against the file; or all usable ones."""
+    """The variables asked for, by name or by the file's header; or all usable ones."""
     available = list(statements.variables.columns)
+    renamed = {use.header: use.role for use in statements.record.columns if use.role in available}
+    asked = [name if name in available else renamed.get(name, name) for name in asked]
     if unknown := [name for name in asked if name not in available]:
         close = difflib.get_close_matches(unknown[0], available, 1)
         raise InputError(

@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 from sklearn.svm import SVC
 
-from core import ModelSpec, ObligorError, fit_model, read_statements
+from core import ModelSpec, ObligorError, ReadOptions, fit_model, read_statements
 from core.rating.fitting import training_sample
 
 
@@ -34,6 +34,12 @@ def test_statements_that_allow_no_model_get_a_cause_and_a_remedy(table, cause):
 def test_a_misspelt_variable_gets_a_suggestion(demo):
     with pytest.raises(ObligorError, match=r"no variable NI/TAA\. Did you mean NI/TA"):
         fit_model(demo, ModelSpec(variables=("NI/TAA",)))
+
+
+def test_a_ratio_can_be_asked_for_by_the_files_own_header():
+    options = ReadOptions(roles={"v0": "NI/TA"})
+    statements = read_statements(ratios(200, 20), options)
+    assert list(training_sample(statements, ["v0", "v1"]).X) == ["NI/TA", "v1"]
 
 
 def test_sixty_firms_give_a_sensible_model_a_wide_interval_and_a_warning():
