@@ -74,5 +74,6 @@ class ModelSpec(BaseModel):
         plain: dict[str, Any] = {"shrinkage": 0.0, "additive": 0.0}
         if self.preset == "haerdle2007":
             return {"preparation": "capping", "r": 5.0, "c": 10.0} | plain | self.settings
-        chosen = plain | {"preparation": "capping-standardised", "r": 2.5, "c": 1.0} | self.settings
+        paper: dict[str, Any] = {"preparation": "capping-standardised", "r": 2.5, "c": 1.0}
+        chosen = plain | paper | self.settings
         return chosen | {"r": chosen["r"] * math.sqrt(d / 2), "c": chosen["c"] * 2 / d}
