@@ -11,12 +11,13 @@ from core.cli.console import notice, progress_bar
 from core.cli.reading import load, with_read_options
 from core.cli.serve import Scheduler
 from core.errors import InputError
-from core.formatting import counted, format_ar, format_pd
+from core.formatting import counted, format_ar, format_pd, listed
 from core.resampling.cluster import check_cluster, configured_cluster
 
 if TYPE_CHECKING:
     from core.rating.model import RatingModel
     from core.rating.spec import ModelSpec
+    from core.statements import Statements
 
 Text = str | None
 
@@ -61,7 +62,12 @@ def fit(
     spec.scorer(1)  # a misspelt name should not wait for a large file to be read
     check_cluster(scheduler)
     statements = load(files, reading)
-    asked = _variables(variables, list(statements.variables.columns))
+    headers = [use.header for use in statements.record.columns]
+    asked = _variables(variables, [*statements.variables.columns, *headers])
+    if items := _item_headers(statements, asked):
+        notice(f"Reading again with {listed(items)} as predictors, not as statement items.")
+        roles = [*reading.get("role", ()), *(f"{header}=predictor" for header in items)]
+        statements = load(files, reading | {"role": roles})
     with configured_cluster(scheduler), progress_bar() as progress:
         fitted = fit_model(
             statements, spec.model_copy(update={"variables": asked}), rating_scale, progress
@@ -101,6 +107,13 @@ def _variables(text: str | None, available: list[str]) -> tuple[str, ...]:
         names.append(",".join(parts[:length]).strip())
         parts = parts[length:]
     return tuple(filter(None, names))
+
+
+def _item_headers(statements: "Statements", asked: tuple[str, ...]) -> list[str]:
+    from core.statements.items import ITEMS
+
+    items = [use.header for use in statements.record.columns if use.role in ITEMS]
+    return [name for name in asked if name in items and name not in statements.variables]
 
 
 def _summary(model: "RatingModel", output: Path) -> str:

@@ -35,7 +35,8 @@ def check_labels(statements: Statements) -> None:
     if not len(labelled):
         raise FitError(
             f"{statements.name} does not say which firms defaulted.",
-            "Add a default column (1 for a default, else 0), or name the column that holds it.",
+            "Add a default column (1 for a default, else 0), or name the column that holds it: "
+            "in the column roles, or with --target.",
         )
     for flag, word in ((1, "defaulted"), (0, "solvent")):
         firms = len(np.unique(labelled.firms[labelled.defaults == flag]))

@@ -17,8 +17,8 @@ _REMARKS = {
         "nothing. The score is unharmed."
     ),
     "separating": (
-        "Separating defaulted from solvent firms without overlap: {}. Check that this was "
-        "known before the default and does not give the outcome away."
+        "Separating the classes: {}. Beyond one value, all firms have the same outcome. If those "
+        "are many, check that the figure was known before the default."
     ),
 }
 

@@ -118,3 +118,11 @@ def test_a_missing_model_variable_is_named_and_the_old_output_stays(obligor, boo
     ended = obligor("score", "m.obligor", "short.csv", "-o", "out.csv")
     assert (ended.returncode, "INV/S" in ended.stderr) == (1, True)
     assert (tmp_path / "out.csv").read_text() == "last month"
+
+
+def test_a_statement_item_named_as_a_variable_predicts_as_it_stands(obligor, book):
+    options = ("--model", "logit", "--preparation", "none", "--variables", "Total assets")
+    assert obligor("fit", "book.csv", "-o", "m.obligor", *options).returncode == 0
+    assert obligor("score", "m.obligor", "book.csv", "-o", "out.csv").returncode == 0
+    together = pd.read_csv("out.csv")["score"].corr(book["Total assets"].astype(float))
+    assert abs(together) == pytest.approx(1)

@@ -106,7 +106,7 @@ def test_a_separating_column_is_named_and_ranks_the_firms(name):
     X["leak"] = y
     fitted = make_scorer(name).fit(X, y)
     scores = fitted.decision_function(X)
-    assert "without overlap: leak." in " ".join(fitted.remarks())
+    assert "Separating the classes: leak." in " ".join(fitted.remarks())
     assert np.isfinite(scores).all()
     assert np.median(scores[y == 1]) > np.quantile(scores[y == 0], 0.99)
 
