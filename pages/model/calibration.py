@@ -5,7 +5,7 @@ import streamlit as st
 from core.charts.calibration import score_to_pd_chart
 from core.charts.calibration_steps import cumulative_chart, steps_chart
 from core.formatting import counted, format_pd
-from core.rating.book import FEW_CLASS_DEFAULTS, class_reliability, rate_book
+from core.rating.book import FEW_CLASS_DEFAULTS, class_reliability
 from core.reports.tables import Formats
 from core.studies.calibration import (
     calibration_steps,
@@ -21,7 +21,7 @@ from pages.widgets.jobs import compute
 from pages.widgets.scale import choose_scale
 from pages.widgets.scale_editor import derive_scale, edit_scale
 from pages.widgets.session import current_project
-from pages.widgets.state import require_model, require_statements
+from pages.widgets.state import rated_book, require_model, require_statements
 
 VIEWS = {
     "classes": "PDs and classes",
@@ -64,12 +64,9 @@ if view == "classes":
         help=terms.PD,
     )
     if (loaded := current_project().statements) and not model.absent_variables(loaded):
-        statements = require_statements()
+        book = rated_book(model, loaded)
         safest, rated = compute(
-            "calibration.collateral",
-            (model.key, statements.digest),
-            lambda _: under_collateral_bound(rate_book(model, statements)),
-            "Rating",
+            "calibration.safest", book.key, lambda _: under_collateral_bound(book)
         )
         st.markdown(
             f"Firms with a PD under 0.1% on their latest statement: **{safest:,}** of {rated:,}.",

@@ -126,6 +126,11 @@ def require_book() -> Book:
         statements = files[choice]
     if absent := model.absent_variables(statements):
         _confirm_gaps(model, statements, absent)
+    return rated_book(model, statements)
+
+
+def rated_book(model: RatingModel, statements: Statements) -> Book:
+    """Rated once for all screens. Variables that the file lacks count as gaps."""
     key = (statements.digest, statements.title, model.key)
     return compute("book", key, lambda _: rate_book(model, statements, True), "Rating")
 
