@@ -1,5 +1,6 @@
 """From a file to Statements, beside pandas reading the same file into a plain table."""
 
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -23,8 +24,10 @@ print(time.perf_counter() - start, int(peak.split()[1]) * 1024 / 1e9)
 
 
 def beside_pandas(work: str, file: Path, target: float) -> None:
-    ours, _ = timed(partial(read_statements, file), 5)
-    peer, _ = timed(partial(pd.read_csv, file), 5)
+    """In turns, so that both readers meet the same load on the machine."""
+    readers = (partial(read_statements, file), partial(pd.read_csv, file))
+    turns = [[timed(reader)[0] for reader in readers] for _ in range(7)]
+    ours, peer = map(statistics.median, zip(*turns, strict=True))
     beside, ratio = f"`pandas.read_csv`: {peer:.2f} s", ours / peer
     print_target(
         work, f"{ours:.2f} s", beside, f"{ratio:.1f}× the time", f"{target}×", ratio <= target

@@ -19,6 +19,7 @@ Positions = NDArray[np.intp]
 
 _BLANKS = " \t\r\n\u00a0\u202f\u2009\u3000\u200b\u200e\u200f\ufeff\x1a\x00"
 _EXACT = 2**53  # Beyond it, a float loses digits of an id.
+_FEW_ROWS = 40
 _NO_TEXT = pa.scalar(None, pa.string())
 
 
@@ -27,8 +28,31 @@ def mask(flags: pa.Array | pa.ChunkedArray) -> NDArray[np.bool_]:
     return pc.fill_null(flags, False).to_numpy(zero_copy_only=False)
 
 
+def _is_tight(text: pa.Array | pa.ChunkedArray) -> bool:
+    """Whether every cell starts and ends in visible ASCII. Two bytes a cell spare a copy."""
+    if len(text) < 10_000 or text.type != pa.string():
+        return False
+    for chunk in getattr(text, "chunks", [text]):
+        if chunk.null_count == len(chunk):
+            continue
+        _, offsets, data = chunk.buffers()
+        edges = np.frombuffer(offsets, np.int32, len(chunk) + 1, 4 * chunk.offset)
+        starts, ends = edges[:-1], edges[1:]
+        if chunk.null_count:
+            valid = chunk.is_valid().to_numpy(zero_copy_only=False)
+            starts, ends = starts[valid], ends[valid]
+        if (starts == ends).any():
+            return False
+        signed = np.frombuffer(data, np.int8)  # Bytes beyond ASCII are negative.
+        if min(signed.take(starts).min(), signed.take(ends - 1).min()) <= ord(" "):
+            return False
+    return True
+
+
 def trimmed(text: pa.Array | pa.ChunkedArray) -> pa.Array | pa.ChunkedArray:
     """Text without the blanks around it, and null where nothing is left."""
+    if _is_tight(text):
+        return text
     text = pc.utf8_trim(text, _BLANKS)
     empty = pc.equal(text, "")
     return pc.if_else(empty, _NO_TEXT, text) if pc.any(empty).as_py() else text
@@ -127,7 +151,11 @@ class Column:
 
     def take(self, rows: Positions | slice) -> "Column":
         text = self.text
-        if text is not None:
+        few = not isinstance(rows, slice) and 0 < len(rows) <= _FEW_ROWS
+        if few and isinstance(text, pa.ChunkedArray) and len(text) > 10_000:
+            # Arrow would copy the whole column into one chunk first.
+            text = pa.array([text[row] for row in np.asarray(rows).tolist()], text.type)
+        elif text is not None:
             text = text[rows] if isinstance(rows, slice) else text.take(rows)
         numbers = None if self.numbers is None else self.numbers[rows]
         lines = None if self.lines is None else self.lines[rows]
@@ -166,6 +194,15 @@ class Column:
         """The different values, stored numbers first."""
         parts = [] if self.numbers is None else [Column(None, pd.unique(self.numbers))]
         return Column.stack(parts if self.text is None else [*parts, Column(self.text.unique())])
+
+    def coded(self) -> tuple[Positions, "Column"]:
+        """The different cells, and each cell's place among them: few values are read once each."""
+        if self.text is None or self.numbers is not None:
+            codes, values = pd.factorize(self.strings(), use_na_sentinel=False)
+            return codes, Column(pa.array(values).cast(pa.string()))
+        encoded = pc.dictionary_encode(self.text, "encode")
+        encoded = encoded.combine_chunks() if isinstance(encoded, pa.ChunkedArray) else encoded
+        return encoded.indices.to_numpy().astype(np.intp), Column(encoded.dictionary)
 
     def strings(self) -> pd.Series:
         """Every cell as trimmed text, and NaN for a blank."""

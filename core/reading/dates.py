@@ -193,9 +193,8 @@ class Periods:
 
 
 def parse_periods(column: Column, order: str) -> Periods:
-    codes, distinct = pd.factorize(column.strings())
-    texts = [*distinct, ""]  # A blank has the code -1.
-    texts = ["" if is_no_date(text) else text for text in texts]
+    codes, distinct = column.coded()
+    texts = ["" if is_no_date(text) else text for text in distinct.strings().fillna("")]
     periods = [parse_period(text, order) for text in texts]
     # 2011/12 is December 2011 among months, and a fiscal year among fiscal years.
     split = [text for text, period in zip(texts, periods, strict=True) if period]
@@ -203,6 +202,6 @@ def parse_periods(column: Column, order: str) -> Periods:
         periods = [_fiscal_year(_normal(text)) for text in texts]
     dates = np.array([period.end if period else None for period in periods], "datetime64[s]")
     words = pd.array([period.text if period else "" for period in periods], dtype="str")
-    blank = np.array([not text for text in texts])
+    blank = np.array([not text for text in texts], bool)
     unreadable = np.flatnonzero((np.isnat(dates) & ~blank)[codes])
-    return Periods(pd.Series(words.take(codes)), pd.Series(dates[codes]), unreadable)
+    return Periods(pd.Series(words.take(codes)), pd.Series(dates[codes], copy=False), unreadable)

@@ -6,7 +6,9 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import pyarrow as pa
 import pyarrow.compute as pc
+from numpy.typing import NDArray
 
 from core.reading.cells import Column, Positions, blank_rows, cell_text, mask
 from core.reading.dates import is_period, parse_period
@@ -18,8 +20,14 @@ from core.statements.record import ColumnUse, SkippedLine
 from core.statements.vocabulary import is_figure
 
 _WORDS = (
-    r"(?:grand |sub ?-?)?totals?|sum|(?:gesamt|zwischen)?summe|gesamt(?:ergebnis)?|insgesamt|"
-    r"average|mean|median|mittelwert|durchschnitt|合计|总计|小计|平均值?"
+    "total|totals|grand total|subtotal|subtotals|sub total|sub-total|sum|summe|gesamtsumme|"
+    "zwischensumme|gesamt|gesamtergebnis|insgesamt|average|avg|mean|median|mittelwert|"
+    "durchschnitt|合计|总计|小计|平均|平均值"
+)
+_STARTS = {word.encode()[:3] for word in _WORDS.split("|")}
+_STATISTIC = re.compile(
+    r"(?i)(min|max)(imum)?\.?|count|n|std?\.? ?(dev\.?)?|standard deviation|check(sum)?|anzahl|"
+    r"standardabweichung|最[大小]值|标准差"
 )
 _TOTAL = re.compile(rf"(?i)\s*(?:{_WORDS})\s*(?:\d{{4}}|\(.*\)|portfolio|all.*)?:?\s*")
 _SUBTOTAL = rf"(?i)^\s*(?:{_WORDS})|(?:total|ergebnis|汇总)\s*$"
@@ -31,6 +39,21 @@ _KEYS = ("id", "name", "period", "default", "default_date")
 _TAIL = 12
 
 
+def _starts_like_a_total(column: Column) -> NDArray[np.bool_]:
+    """Or repeats the header. Few cells start with the right bytes, and only those are searched."""
+    text: pa.Array = column.text
+    starts = pc.binary_slice(text.cast(pa.binary()), 0, 3)
+    wanted = _STARTS | {column.header.encode()[:3].lower()}
+    found = [s for s in starts.unique().drop_null().to_pylist() if s.lower() in wanted or s < b"!"]
+    like = np.zeros(len(column), bool)
+    if found:
+        like = mask(pc.is_in(starts, pa.array(found)))
+        text = text.filter(like)
+        worded = pc.match_substring_regex(text, rf"(?i)^ *(?:{_WORDS})")
+        like[np.flatnonzero(like)] = mask(pc.or_(worded, pc.equal(text, column.header)))
+    return like
+
+
 def _suspects(table: Table, keys: dict[str, Column], figures: Sequence[Column]) -> Positions:
     """The rows worth a closer look, found without reading every cell in Python."""
     suspect = np.zeros(len(table), bool)
@@ -39,8 +62,7 @@ def _suspects(table: Table, keys: dict[str, Column], figures: Sequence[Column]) 
         suspect[blank_rows(figures, len(table))] = True
     for column in {table.columns[0], *(keys[role] for role in ("id", "period") if role in keys)}:
         if column.text is not None:
-            suspect |= mask(pc.match_substring_regex(column.text, rf"(?i)^ *(?:{_WORDS})"))
-            suspect |= mask(pc.equal(column.text, column.header))
+            suspect |= _starts_like_a_total(column)
     if "period" in keys:
         suspect |= ~keys["period"].filled()
     return np.flatnonzero(suspect)
@@ -134,12 +156,14 @@ def _is_total(
     if not any(map(_TOTAL.fullmatch, line.texts)):
         if lacks_period and any(re.search(_SUBTOTAL, text) for text in line.texts):
             return True
+        if lacks_period and _STATISTIC.fullmatch(next(filter(None, line.texts))):
+            return True
         # Small whole numbers add up by chance, so a row must also lack what statements have.
         unlike = lacks_period or any(not key.get(role, "none") for role in ("id", "default"))
         last = row >= len(table) - _TAIL and not line.dated
         return unlike and last and _sums_the_rest(row, figures, whole=True)
     if any(key.get(role) and not _TOTAL.fullmatch(key[role]) for role in ("id", "name")):
-        return lacks_period and not key.get("default")
+        return lacks_period and (not key.get("default") or bool(_TOTAL.fullmatch(key["period"])))
     if lacks_period or table.reshaped or not key.get("default", "period" in key):
         return True
     if "default" in key and meaning(key["default"]) is None:

@@ -61,9 +61,9 @@ def read_flags(
 
 def _is_final_status(rows: pd.DataFrame, flags: pd.Series) -> bool:
     """Whether no firm's label ever changes, although some defaulter has several periods."""
-    failed = rows.loc[flags == 1, ["firm", "date"]].dropna().drop_duplicates()["firm"]
-    solvent = rows["firm"][flags == 0]
-    return bool(len(solvent) and failed.duplicated().any() and not solvent.isin(failed).any())
+    failed = rows[["firm", "date"]][flags == 1].dropna().drop_duplicates()["firm"]
+    solvent = rows["firm"].to_numpy()[flags == 0]
+    return bool(len(solvent) and failed.duplicated().any() and not np.isin(solvent, failed).any())
 
 
 def _design(rows: pd.DataFrame, flags: pd.Series, options: ReadOptions, dated: bool) -> Design:

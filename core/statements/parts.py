@@ -1,7 +1,7 @@
 """One table with its roles, as typed columns under standard names."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from typing import Any, Literal
@@ -80,21 +80,27 @@ class _Reader:
     def part(self, uses: Sequence[ColumnUse]) -> Part:
         table = self.table
         frame: dict[str, Any] = {"source": self._sources(), "line": table.lines}
-        frame["set_aside"] = pd.Series("", range(len(table)))
+        frame["set_aside"] = pd.Series(pd.array(pa.repeat("", len(table)), "str"))
         columns = {use.role: column for column, use in zip(table.columns, uses, strict=True)}
-        numeric = [c for c, use in zip(table.columns, uses, strict=True) if _is_numeric(use.role)]
-        # Arrow lets go of the interpreter while it reads numbers.
+        roles = {column: use.role for column, use in zip(table.columns, uses, strict=True)}
+        numeric = [column for column, role in roles.items() if _is_numeric(role)]
+        # Arrow lets go of the interpreter while it reads.
         with ThreadPoolExecutor(pa.cpu_count() if len(table) > _LONG else 1) as pool:
+            texts = {
+                column: pool.submit(_TEXT_READERS[role], column)
+                for column, role in roles.items()
+                if role in _TEXT_READERS
+            }
             parsed = pool.map(parse_numbers, numeric, map(self.form.get, numeric))
             self.numbers = dict(zip(numeric, parsed, strict=True))
-        for column, use in zip(table.columns, uses, strict=True):
-            role, header = use.role, column.header
+        for column, role in roles.items():
+            header = column.header
             if role in ("id", "name"):
-                frame[role] = _identifiers(column)
+                frame[role] = texts[column].result()
             elif role == "default":
-                frame["label"] = _labels(column)
+                frame["label"] = texts[column].result()
             elif role in ("segment", "external_rating"):
-                frame[EXTRA + header] = column.strings()
+                frame[EXTRA + header] = texts[column].result()
             elif role == "exposure":
                 frame[EXTRA + header] = self._numbers(column, role)
             elif role in ITEMS:
@@ -248,11 +254,19 @@ def _identifiers(column: Column) -> pd.Series:
 
 def _labels(column: Column) -> pd.Series:
     """The label as text, with marks for missing and error cells as blanks."""
-    if column.text is not None:
-        distinct = column.distinct()
-        kept = without_missing(distinct).strings()
-        void = distinct.strings()[kept.isna() | kept.str.startswith("#")]
-        labels = column.strings()
-        # ND abbreviates "no default" here, not "no data".
-        return labels.mask(labels.isin(void[void.str.lower() != "nd"].dropna()))
-    return column.strings()
+    if column.text is None:
+        return column.strings()
+    codes, distinct = column.coded()
+    labels, kept = distinct.strings(), without_missing(distinct).strings()
+    # ND abbreviates "no default" here, not "no data".
+    void = (kept.isna() | kept.str.startswith("#")) & (labels.str.lower() != "nd")
+    return pd.Series(labels.mask(void).array.take(codes))
+
+
+_TEXT_READERS: dict[str, Callable[[Column], pd.Series]] = {
+    "id": _identifiers,
+    "name": _identifiers,
+    "default": _labels,
+    "segment": Column.strings,
+    "external_rating": Column.strings,
+}
