@@ -9,19 +9,29 @@ from contextlib import closing, contextmanager
 import pandas as pd
 import pytest
 
-from core import load_model
+from core import ModelSpec, load_model
 from core.errors import InputError
 from core.portfolio import batch
-from core.resampling import cluster
+from core.rating.fitting import training_sample
+from core.resampling import cluster, parallel
 from core.resampling.cluster import ClusterError, configured_cluster
 from core.resampling.parallel import parallel_map, parallel_results
+from core.scorers.svm.settings import SVMSettings
 from core.statements import demo_table
+from core.studies.comparison.backtests import Design, draw_timeline, track
+from core.studies.comparison.contenders import Contender
+from core.studies.comparison.resamples import draw_arena, judge
+from core.studies.selection.candidates import find_candidates
+from core.studies.selection.search import select_variables
+from core.studies.tuning import tuning_result
 from tests.browser.driver import free_port
 from tests.conftest import ROOT
+from tests.studies.planted import planted
 
 distributed = pytest.importorskip("distributed")
 
 FIT = ("--r", 6, "--c", 30, "--seed", 4, "--variables", "NI/TA,TL/TA,Sales-Growth")
+SVM = Contender("SVM", "#000000", ModelSpec(settings={"r": 2.0, "c": 30.0}))
 
 
 @contextmanager
@@ -77,6 +87,40 @@ def test_fit_and_score_equal_the_local_ones(obligor, address, tmp_path, monkeypa
     pd.testing.assert_frame_equal(
         pd.read_csv(tmp_path / "here.csv"), pd.read_csv(tmp_path / "there.csv"), rtol=1e-9
     )
+
+
+def tuning_ars(statements):
+    result = tuning_result(training_sample(statements), SVMSettings(r=2.0, c=30.0), resamples=3)
+    return [*result.ars, *result.logit_ars, *result.surface.to_numpy().ravel()]
+
+
+def selection_ars(statements):
+    found = select_variables(statements, SVM.spec, find_candidates(statements, None), "forward", 3)
+    return [step.median for step in found.by_size()]
+
+
+def bootstrap_ars(statements):
+    return list(judge(SVM, draw_arena(statements, (), resamples=3)).ars)
+
+
+def backtest_ars(statements):
+    return list(track(SVM, draw_timeline(statements, (), Design(2))).ars.ravel())
+
+
+@pytest.mark.parametrize("study", [tuning_ars, selection_ars, bootstrap_ars, backtest_ars])
+def test_studies_equal_the_local_ones(study, address, monkeypatch):
+    statements, sent = planted(), []
+
+    def watched(*arguments):
+        sent.append(arguments)
+        return cluster.cluster_results(*arguments)
+
+    monkeypatch.setattr(parallel, "cluster_results", watched)
+    here = study(statements)
+    assert not sent
+    with configured_cluster(address):
+        assert study(statements) == here
+    assert sent
 
 
 def test_nested_work_stays_on_its_worker(running):
