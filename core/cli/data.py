@@ -7,8 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from core.cli.console import notice
-from core.cli.reading import load, with_read_options
-from core.errors import InputError
+from core.cli.reading import keep_inputs, load, with_read_options
 from core.formatting import counted
 
 if TYPE_CHECKING:
@@ -39,7 +38,7 @@ def ratios(files: Files, output: Output, reading: dict[str, Any]) -> None:
     from core.statements.summary import ratio_table
 
     check_extension(output)
-    _keep_inputs(files, output)
+    keep_inputs(files, output)
     statements = load(files, reading)
     write_table(ratio_table(statements), output)
     notice(f"Wrote {counted(len(statements), 'row')} to {output}.")
@@ -60,7 +59,7 @@ def check(
 
     if output:
         check_extension(output)
-        _keep_inputs(files, output)
+        keep_inputs(files, output)
     result = check_statements(load(files, reading))
     if output:
         write_table(result.details, output)
@@ -79,11 +78,6 @@ def template(
     with atomic_write(output) as stream:
         stream.write(template_workbook())
     notice(f"Wrote the template to {output}.")
-
-
-def _keep_inputs(files: list[Path], output: Path) -> None:
-    if output.resolve() in [file.resolve() for file in files]:
-        raise InputError(f"The output would overwrite the input {output}.", "Give it another name.")
 
 
 def _as_text(result: "DataCheck") -> str:

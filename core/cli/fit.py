@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 import typer
 
 from core.cli.console import notice, progress_bar
-from core.cli.reading import load, with_read_options
+from core.cli.reading import keep_inputs, load, with_read_options
 from core.cli.serve import Scheduler
 from core.errors import InputError
 from core.formatting import counted, format_ar, format_pd, listed
@@ -44,7 +44,7 @@ def fit(
         Literal["median", "earlier-years", "neighbouring-years"],
         typer.Option(help="What fills a missing ratio."),
     ] = "median",
-    seed: Annotated[int, typer.Option(min=0, help="Seed of every random choice.")] = 0,
+    seed: Annotated[int, typer.Option(min=0, max=2**31, help="Seed of every random choice.")] = 0,
     scheduler: Scheduler = None,
 ) -> None:
     """Fit a rating model, and report its out-of-sample accuracy."""
@@ -53,6 +53,7 @@ def fit(
     from core.rating.spec import ModelSpec
     from core.storage.model_file import save_model
 
+    keep_inputs(files, output)
     rating_scale = named_scale(scale)
     named = {"r": r, "c": c, "preparation": preparation}
     settings = _settings(setting or []) | {k: v for k, v in named.items() if v is not None}
@@ -92,8 +93,13 @@ def _settings(entries: list[str]) -> dict[str, Any]:
 def _with_rate(spec: "ModelSpec", rate: float | None) -> "ModelSpec":
     if rate is None:
         return spec
-    if not 0 < rate < 1:
-        raise InputError(f"--default-rate is {rate:g}.", "Give a fraction: 0.02 for 2%.")
+    from core.rating.calibration import PD_FLOOR
+
+    if not PD_FLOOR <= rate < 1:
+        raise InputError(
+            f"--default-rate is {rate:g}.",
+            f"Give a fraction, no less than the lowest PD of {PD_FLOOR}: 0.02 for 2%.",
+        )
     calibration = spec.calibration_spec().model_copy(update={"long_run_rate": rate})
     return spec.model_copy(update={"calibration": calibration})
 

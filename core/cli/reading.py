@@ -81,6 +81,11 @@ def read_options(reading: dict[str, Any]) -> "ReadOptions":
         raise InputError(f"{flag} cannot be '{fault['input']}'.", remedy) from None
 
 
+def keep_inputs(files: Sequence[Path], output: Path) -> None:
+    if output.resolve() in [file.resolve() for file in files]:
+        raise InputError(f"The output would overwrite the input {output}.", "Give it another name.")
+
+
 def load(
     files: Path | Sequence[Path], reading: dict[str, Any], remembered: "ReadOptions | None" = None
 ) -> "Statements":

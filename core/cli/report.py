@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from core.cli.console import notice, progress_bar
-from core.cli.reading import load, with_read_options
+from core.cli.reading import keep_inputs, load, with_read_options
 from core.cli.score import AllowMissing, ModelArgument
 from core.cli.validate import (
     FewestDefaults,
@@ -55,6 +55,7 @@ def report(
 
     # Whatever can be refused is refused before the slow work.
     check_extension(output, (".html", ".pdf", ".xlsx"))
+    keep_inputs([model_file, *files], output)
     if (kind := output.suffix.lower()) == ".pdf":
         find_browser()
     names = list(build.SECTIONS) if sections is None else sections.replace(",", " ").split()

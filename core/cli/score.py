@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from core.cli.console import notice, progress_bar
-from core.cli.reading import load, read_options, with_read_options
+from core.cli.reading import keep_inputs, load, read_options, with_read_options
 from core.cli.serve import Scheduler
 from core.formatting import counted
 from core.resampling.cluster import check_cluster, configured_cluster
@@ -56,6 +56,7 @@ def score(
     from core.storage.model_file import load_model
 
     check_extension(output)
+    keep_inputs([model_file, *files], output)
     terms = optional_terms(lgd, maturity, sales_unit)
     check_cluster(scheduler)
     model = load_model(model_file)
@@ -76,12 +77,14 @@ def _rate(
     model: "RatingModel", allow_missing: bool, terms: "LoanTerms | None", statements: "Statements"
 ) -> tuple["pd.DataFrame", list[str]]:
     from core.portfolio.capital import risk_weights
+    from core.portfolio.drift import drift_warning
 
     ratings = model.rate(statements, allow_missing)
+    remarks = [f"Warning: {drift}"] if (drift := drift_warning(model, statements)) else []
     if not terms:
-        return ratings, []
+        return ratings, remarks
     ratings["risk_weight"] = risk_weights(ratings["pd"], statements, model, terms)
-    return ratings, [terms.assumptions(statements, model)]
+    return ratings, [*remarks, terms.assumptions(statements, model)]
 
 
 def _score_in_parts(large: "LargeTable", rate: "Rate", output: Path) -> tuple[int, int, list[str]]:

@@ -9,6 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from core.formatting import counted, format_pd, listed
+from core.portfolio.drift import drift_warning
 from core.portfolio.migration import year_apart
 from core.portfolio.overrides import FinalRatings, Override, apply_overrides
 from core.portfolio.scope import LATEST, Portfolio
@@ -133,7 +134,7 @@ class Summary:
         found = [*model.warnings(bool(self.book.in_sample.any())), *self.final.warnings()]
         if absent := model.absent_variables(self.book.statements):
             found.append(f"The file lacks {listed(absent)}, so every PD is rougher than usual.")
-        return found
+        return found + list(filter(None, [drift_warning(model, self.portfolio.whole.statements)]))
 
     def sentence(self) -> str:
         if not self.rated:

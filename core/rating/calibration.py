@@ -43,6 +43,17 @@ class Calibration:
         """PDs between the knots by interpolation; beyond them, the end's PD. NaN stays NaN."""
         return np.interp(np.asarray(scores, np.float64), self.scores, self.pds)
 
+    def warnings(self) -> list[str]:
+        """The papers' smoothers have no floor, and can call firms all but riskless."""
+        share = self.counts[self.pds < PD_FLOOR].sum() / self.counts.sum()
+        if not share:
+            return []
+        return [
+            f"The papers' smoother gives {share:.1%} of the training statements a PD below "
+            f"{PD_FLOOR:.2%}, which the data cannot support. Under Calibration, widen it or use "
+            "the local logistic one."
+        ]
+
     def score_at(self, pd: float) -> float:
         """The lowest score with this PD; NaN if the curve never reaches it."""
         if not self.pds[0] < pd <= self.pds[-1]:

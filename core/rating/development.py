@@ -13,8 +13,10 @@ from core.metrics.discrimination import Estimate, accuracy_ratio
 Floats = NDArray[np.float64]
 
 QUANTILE_LEVELS = np.linspace(0, 1, 201)
+GROWTH_GROUP = "Dynamics"
 FEW_DEFAULTS = 50
 BALANCED_RATE = 0.25
+TOO_GOOD = 0.97
 MEMORY_GAP = 0.15
 """An in-sample AR this far above the out-of-sample one earns a warning."""
 
@@ -62,6 +64,11 @@ class Development:
         """Whether the sample has so many defaults that it was probably drawn that way."""
         return self.default_rate >= BALANCED_RATE
 
+    @property
+    def points_over_logit(self) -> float:
+        """The difference of the two ARs as they are printed, so that a reader's sum comes out."""
+        return round(100 * self.ar.value, 1) - round(100 * self.logit_ar.value, 1)
+
     @cached_property
     def in_sample_ar(self) -> float:
         return accuracy_ratio(self.defaults, self.fitted_scores)
@@ -84,6 +91,11 @@ class Development:
                 "The AR's interval includes zero: there is no evidence that this model ranks "
                 "firms better than chance."
             )
+        if self.ar.value > TOO_GOOD:
+            found.append(
+                "Real firms hardly allow so high an AR. A variable may give the outcome away: see "
+                "the data check, and make sure that each figure was known before the default."
+            )
         if rates_training_rows and self.in_sample_ar > self.ar.value + MEMORY_GAP:
             found.append(
                 f"The model remembers its training statements (in-sample AR "
@@ -100,20 +112,3 @@ def variable_quantiles(X: pd.DataFrame) -> Floats:
         if len(ordered := np.sort(column[~np.isnan(column)])):
             table[:, j] = ordered[(QUANTILE_LEVELS * (len(ordered) - 1)).round().astype(int)]
     return table
-
-
-def fingerprints(X: pd.DataFrame, rows: pd.DataFrame) -> NDArray[np.uint64]:
-    """A hash per row that survives a round trip through a spreadsheet.
-
-    It is made of the figures, as ids get renamed and reused. Where there are too few figures to
-    tell firms apart, the id joins in.
-    """
-    hashes = np.zeros(len(X), np.uint64)
-    for _, column in X.items():
-        with np.errstate(over="ignore"):
-            single = column.to_numpy(np.float32, na_value=np.nan) + np.float32(0)
-        bits = np.where(np.isnan(single), 0, single.view(np.uint32) + np.uint64(1))
-        hashes = pd.util.hash_array(hashes * np.uint64(31) + bits.astype(np.uint64))
-    if X.shape[1] < 3:
-        hashes ^= pd.util.hash_pandas_object(rows["id"], index=False).to_numpy()
-    return hashes

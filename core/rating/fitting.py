@@ -9,9 +9,10 @@ from core.errors import FitError, InputError
 from core.formatting import counted, listed
 from core.metrics.discrimination import Estimate, ar_difference
 from core.progress import Progress, silent, stage
-from core.rating.development import Development, fingerprints, variable_quantiles
+from core.rating.development import Development, variable_quantiles
+from core.rating.fingerprints import fingerprints
 from core.rating.gaps import MOST_GAPS, learn_gap_filling
-from core.rating.model import RatingModel, calibration_for, steady_variables
+from core.rating.model import RatingModel, calibration_for
 from core.rating.scales import DEFAULT_SCALE, RatingScale
 from core.rating.spec import ModelSpec
 from core.resampling.evaluation import (
@@ -128,7 +129,7 @@ def fit_model(
     judged = reserved_for_judging(training, statements, spec.seed) if spec.selected else slice(None)
     gain = ar_difference(sample.y[judged], standard[judged], logit[judged])
     descriptions = tuple(statements.descriptions[name] for name in variables)
-    marks = fingerprints(training.variables[steady_variables(descriptions)], training.rows)
+    quantiles = variable_quantiles(reported.X)
     development = Development(
         data_name=statements.title,
         data_digest=statements.digest,
@@ -142,9 +143,9 @@ def fit_model(
         defaults=sample.y,
         held_out_scores=Yardstick.of(fitted_scores).restore(standard),
         fitted_scores=fitted_scores,
-        quantiles=variable_quantiles(reported.X),
+        quantiles=quantiles,
         gap_shares=reported.X.isna().mean().to_numpy(),
-        fingerprints=np.sort(marks),
+        fingerprints=np.sort(fingerprints(training, descriptions, quantiles, len(training))),
     )
     calibration = calibration_for(development, spec.calibration_spec())
     return RatingModel(
@@ -172,10 +173,20 @@ def _span(statements: Statements) -> str:
     return " to ".join(dict.fromkeys(f"{y:.0f}" for y in (years.min(), years.max()) if len(years)))
 
 
+def _is_anonymous_panel(statements: Statements) -> bool:
+    """Several periods, and nothing that says which statements are one firm's."""
+    if any(use.role == "id" for use in statements.record.columns):
+        return False
+    return statements.rows["date"].nunique() > 1 and statements.rows["id"].is_unique
+
+
 def _basis(spec: ModelSpec, statements: Statements) -> str:
-    basis = f"{FOLDS}-fold cross-validation by firm"
+    anonymous = _is_anonymous_panel(statements)
+    basis = f"{FOLDS}-fold cross-validation by {'statement' if anonymous else 'firm'}"
     if statements.synthetic:
         basis += " on synthetic data"
+    if anonymous:
+        basis += "; too high if firms recur over the years, as no id keeps a firm on one side"
     if spec.selected:
         basis += ", judged on the quarter of firms that the variable selection did not see"
     if spec.chosen_on_data:

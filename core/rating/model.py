@@ -1,7 +1,6 @@
 """RatingModel: the fitted chain from ratios to score, PD and class."""
 
 import uuid
-from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -11,7 +10,8 @@ from numpy.typing import NDArray
 from core.errors import InputError
 from core.formatting import format_setting, listed
 from core.rating.calibration import Calibration, calibrate
-from core.rating.development import QUANTILE_LEVELS, Development, fingerprints
+from core.rating.development import GROWTH_GROUP, QUANTILE_LEVELS, Development
+from core.rating.fingerprints import fingerprints
 from core.rating.gaps import LOOK_AHEAD_WARNING, MOST_GAPS, GapFilling
 from core.rating.scales import RatingScale
 from core.rating.spec import CalibrationSpec, ModelSpec
@@ -21,8 +21,6 @@ from core.statements.options import ReadOptions
 from core.statements.statements import Statements, Variable
 
 Floats = NDArray[np.float64]
-
-GROWTH_GROUP = "Dynamics"
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,7 +67,7 @@ class RatingModel:
 
     def warnings(self, rates_training_rows: bool = True) -> list[str]:
         """What an analyst must know before she relies on this model, for such statements."""
-        found = self.development.warnings(rates_training_rows)
+        found = self.development.warnings(rates_training_rows) + self.calibration.warnings()
         if self.development.looks_balanced and not self.spec.calibration_spec().long_run_rate:
             found.append(
                 f"{self.development.default_rate:.0%} of the training statements are defaults, "
@@ -137,9 +135,9 @@ class RatingModel:
 
     def trained_on(self, statements: Statements) -> NDArray[np.bool_]:
         """Which statements were among the training rows."""
-        steady = steady_variables(self.descriptions)
-        marks = fingerprints(statements.variables.reindex(columns=steady), statements.rows)
-        known = self.development.fingerprints
+        record = self.development
+        marks = fingerprints(statements, self.descriptions, record.quantiles, record.statements)
+        known = record.fingerprints
         return known[known.searchsorted(marks).clip(max=len(known) - 1)] == marks
 
     def with_scale(self, scale: RatingScale) -> "RatingModel":
@@ -160,12 +158,6 @@ def calibration_for(development: Development, spec: CalibrationSpec) -> Calibrat
     if spec.method == "local-logistic":
         return calibrate(development.held_out_scores, y, spec, fitted)
     return calibrate(fitted, y, spec)
-
-
-def steady_variables(descriptions: Sequence[Variable]) -> list[str]:
-    """The variables that do not depend on which other years a file holds."""
-    steady = [variable.name for variable in descriptions if variable.group != GROWTH_GROUP]
-    return steady or [variable.name for variable in descriptions]
 
 
 def _gap_notes(

@@ -9,6 +9,7 @@ from core.errors import InputError
 from core.rating.gaps import GapRule
 from core.scorers.base import Scorer
 from core.scorers.registry import make_scorer
+from core.scorers.svm.settings import SVMSettings
 
 PRESETS = {
     "haerdle2007": "Härdle, Moro and Schäfer (2007): capped ratios, r = 5, c = 10",
@@ -76,4 +77,5 @@ class ModelSpec(BaseModel):
             return {"preparation": "capping", "r": 5.0, "c": 10.0} | plain | self.settings
         paper: dict[str, Any] = {"preparation": "capping-standardised", "r": 2.5, "c": 1.0}
         chosen = plain | paper | self.settings
-        return chosen | {"r": chosen["r"] * math.sqrt(d / 2), "c": chosen["c"] * 2 / d}
+        given = SVMSettings(r=chosen["r"], c=chosen["c"])  # refuses what is no number
+        return chosen | {"r": given.r * math.sqrt(d / 2), "c": given.c * 2 / d}

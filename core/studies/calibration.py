@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from scipy.special import betaincinv
 
 from core.rating.book import Book
-from core.rating.calibration import PD_FLOOR, population_weights
+from core.rating.calibration import population_weights
 from core.rating.model import RatingModel
 
 Floats = NDArray[np.float64]
@@ -92,18 +92,6 @@ def ranked_flags(model: RatingModel) -> tuple[Floats, Floats]:
 
 def _spread(length: int, most: int) -> NDArray[np.intp]:
     return np.linspace(0, length - 1, min(length, most)).round().astype(np.intp)
-
-
-def curve_warnings(model: RatingModel) -> list[str]:
-    """The papers' smoothers have no floor, and can call firms all but riskless."""
-    curve = model.calibration
-    share = curve.counts[curve.pds < PD_FLOOR].sum() / curve.counts.sum()
-    if not share:
-        return []
-    return [
-        f"This smoother gives {share:.1%} of the training statements a PD below "
-        f"{PD_FLOOR:.2%}, which the data cannot support. Widen it, or use the local logistic one."
-    ]
 
 
 def under_collateral_bound(book: Book) -> tuple[int, int]:

@@ -9,7 +9,6 @@ from core.rating.book import FEW_CLASS_DEFAULTS, class_reliability
 from core.reports.tables import Formats
 from core.studies.calibration import (
     calibration_steps,
-    curve_warnings,
     observed_rates,
     ranked_flags,
     under_collateral_bound,
@@ -43,7 +42,7 @@ headline(
     f"PDs run from {format_pd(curve.pds[0])} to {format_pd(curve.pds[-1])} over "
     f"{model.horizon_months} months, around a default rate of {format_pd(model.average_pd)}."
 )
-show_warnings(model.warnings() + curve_warnings(model))
+show_warnings(model.warnings())
 left, right = st.columns(2)
 long_run_rate_control(model, left)
 choose_scale(model, right)

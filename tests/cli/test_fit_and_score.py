@@ -93,6 +93,8 @@ def test_a_model_file_is_json_and_arrays_and_scores_to_each_format(obligor, book
         (["--r", "-2"], "r is -2"),
         (["--set", "landmarks=many"], "landmarks"),
         (["--default-rate", "2"], "0.02 for 2%"),
+        (["--default-rate", "0.0001"], "the lowest PD"),
+        (["--preset", "moro2011", "--set", "r=wide"], "r is wide"),
         (["--variables", "Nonesuch"], "no variable Nonesuch"),
     ],
 )
@@ -126,3 +128,22 @@ def test_a_statement_item_named_as_a_variable_predicts_as_it_stands(obligor, boo
     assert obligor("score", "m.obligor", "book.csv", "-o", "out.csv").returncode == 0
     together = pd.read_csv("out.csv")["score"].corr(book["Total assets"].astype(float))
     assert abs(together) == pytest.approx(1)
+
+
+def test_no_output_overwrites_an_input(obligor, book, tmp_path):
+    before = (tmp_path / "book.csv").read_bytes()
+    assert obligor("fit", "book.csv", "-o", "m.obligor", "--model", "logit").returncode == 0
+    for command in (("fit",), ("score", "m.obligor")):
+        assert "would overwrite" in obligor(*command, "book.csv", "-o", "./book.csv").stderr
+    assert (tmp_path / "book.csv").read_bytes() == before
+
+
+def test_amounts_in_another_unit_get_a_warning(obligor, book):
+    assert obligor("fit", "book.csv", "-o", "m.obligor", "--model", "logit").returncode == 0
+    assert "unit" not in obligor("score", "m.obligor", "book.csv", "-o", "out.csv").stderr
+    table = pd.read_csv("book.csv")
+    table[table.select_dtypes(float).columns] *= 1000
+    table.to_csv("units.csv", index=False)
+    warning = obligor("score", "m.obligor", "units.csv", "-o", "out.csv").stderr.splitlines()[-2]
+    assert "log(TA)" in warning
+    assert "NI/TA" not in warning

@@ -117,3 +117,32 @@ def test_a_model_that_remembers_says_so_only_of_its_training_rows():
     model = fit_model(read_statements(ratios(300, 60)), ModelSpec(settings={"r": 1, "c": 1e5}))
     assert any("remembers" in warning for warning in model.warnings())
     assert not any("remembers" in warning for warning in model.warnings(rates_training_rows=False))
+
+
+def coded(n, seed, first_id=0):
+    """Firms described by three flags alone, so that many share all their figures."""
+    rng = np.random.default_rng(seed)
+    table = pd.DataFrame(rng.integers(0, 2, (n, 3)), columns=["late", "young", "small"])
+    default = (rng.random(n) < 0.05 + 0.15 * table.sum(axis=1)).astype(int)
+    return table.assign(id=[f"F{first_id + k}" for k in range(n)], default=default)
+
+
+def test_new_firms_with_the_codes_of_old_ones_are_not_in_sample():
+    table = coded(600, 0).assign(year=2020)
+    model = fit_model(read_statements(table), ModelSpec(model="logit"))
+    assert model.trained_on(read_statements(table)).all()
+    assert not model.trained_on(read_statements(coded(600, 1, first_id=600))).any()
+
+
+def test_years_without_ids_are_not_called_a_split_by_firm():
+    table = ratios(400, 60).assign(year=np.arange(400) % 4 + 2018)
+    spec = ModelSpec(model="logit")
+    assert "too high if firms recur" in fit_model(read_statements(table), spec).development.basis
+    named = read_statements(table.assign(id=[f"F{k // 4}" for k in range(400)]))
+    assert fit_model(named, spec).development.basis == "5-fold cross-validation by firm"
+
+
+@pytest.mark.parametrize(("signal", "warned"), [(1.0, False), (100.0, True)])
+def test_an_ar_near_the_top_is_doubted(signal, warned):
+    model = fit_model(read_statements(ratios(400, 60, signal=signal)), ModelSpec(model="logit"))
+    assert ("give the outcome away" in " ".join(model.warnings())) == warned

@@ -9,7 +9,7 @@ from scipy.stats import beta, norm
 from core import ModelSpec, fit_model
 from core.errors import InputError
 from core.rating.spec import CalibrationSpec
-from core.studies.calibration import calibration_steps, curve_warnings, observed_rates
+from core.studies.calibration import calibration_steps, observed_rates
 from core.studies.external_ratings import external_ratings
 from core.studies.fitted.coefficients import additive_curves, coefficients
 from core.studies.fitted.distances import P, kernel_agreement, vc_bound
@@ -100,11 +100,11 @@ def test_the_cumulative_pd_ends_near_all_defaults(logit, rate):
 
 
 def test_a_narrow_window_warns_of_pds_near_zero(logit):
-    assert not curve_warnings(logit)
+    assert not logit.calibration.warnings()
     record = logit.development
     sharp = replace(record, fitted_scores=record.fitted_scores + 3 * record.defaults)
     narrow = replace(logit, development=sharp).with_calibration(CalibrationSpec(method="window"))
-    assert "below 0.03%" in curve_warnings(narrow)[0]
+    assert "below 0.03%" in " ".join(narrow.warnings())
 
 
 def with_ratings(demo, model, names):

@@ -8,8 +8,7 @@ from numpy.typing import NDArray
 
 from core.portfolio.validation.statistics import psi
 from core.rating.book import Book
-from core.rating.development import QUANTILE_LEVELS
-from core.rating.model import GROWTH_GROUP
+from core.rating.development import GROWTH_GROUP, QUANTILE_LEVELS
 
 DECILES = 10
 

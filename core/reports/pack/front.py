@@ -71,7 +71,8 @@ def against_logit(model: RatingModel) -> str:
     gain = model.development.ar_over_logit
     if model.spec.model == "logit" and gain.value == 0:
         return ""
-    points = f"{100 * abs(gain.value):.1f} points {'above' if gain.value >= 0 else 'below'}"
+    size = abs(model.development.points_over_logit)
+    points = f"{size:.1f} points {'above' if gain.value >= 0 else 'below'}"
     clear = gain.low > 0 or gain.high < 0
     return (
         f"That is {points} the usual scorecard (Logit); "

@@ -17,6 +17,6 @@ def accuracy_verdict(model: RatingModel) -> str:
         # A fixed formula brings its own few variables, and Logit is held to those.
         peer = "Logit on its ratios" if model.spec.model == "altman" else "Logit"
         side = "above" if gain.value > 0 else "below"
-        return f"{start} out of sample, {100 * abs(gain.value):.1f} points {side} {peer}."
+        return f"{start} out of sample, {abs(record.points_over_logit):.1f} points {side} {peer}."
     logit = format_ar(record.logit_ar.value)
     return f"{start} out of sample, within noise of Logit's {logit}."
