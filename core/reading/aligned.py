@@ -9,6 +9,7 @@ import numpy as np
 from core.errors import InputError
 from core.reading.numbers import looks_numeric
 
+_GROUPING = re.compile(r"(?<=\d) (?=\d{3}\b)")
 _RULE = re.compile(r"[-=_+| ]*")
 
 
@@ -55,9 +56,10 @@ def split_aligned(name: str, text: str) -> list[list[str]]:
     data = [index for index, count in enumerate(figures) if count >= max(usual / 2, 1)]
     top = next((index for index in range(data[0] - 1, -1, -1) if lines[index]), data[0])
     table = [line for line in lines[top : data[-1] + 1] if line]
-    for split in (_by_gaps, _by_spaces):
+    grouped = sum(map(looks_numeric, _GROUPING.sub("", table[-1]).split()))
+    for split, fewest in ((_by_gaps, min(grouped, usual)), (_by_spaces, usual)):
         widths = {len(split(line)) for line in table}
-        if len(widths) == 1 and min(widths) >= max(usual, 2):
+        if len(widths) == 1 and min(widths) >= max(fewest, 2):
             inside = range(top, data[-1] + 1)
             return [split(line) if i in inside else _by_gaps(line) for i, line in enumerate(lines)]
     spans = _columns(table[0], table[1:] or table)

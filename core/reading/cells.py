@@ -104,6 +104,8 @@ class Column:
     """What further header rows say about the column."""
     lines: NDArray[np.int64] | None = None
     """The row of each cell in the file, where the table was turned on its side."""
+    units: NDArray[np.float64] | None = None
+    """The size of each cell's unit, where the cells come from under different headings."""
 
     @classmethod
     def of(cls, values: Iterable[Any], header: str = "") -> "Column":
@@ -144,7 +146,7 @@ class Column:
             numbers = np.concatenate(
                 [np.full(len(c), np.nan) if c.numbers is None else c.numbers for c in columns]
             )
-        return replace(columns[0], text=text, numbers=numbers, lines=None)
+        return replace(columns[0], text=text, numbers=numbers, lines=None, units=None)
 
     def __len__(self) -> int:
         return len(self.numbers if self.numbers is not None else self.text or ())
@@ -159,7 +161,8 @@ class Column:
             text = text[rows] if isinstance(rows, slice) else text.take(rows)
         numbers = None if self.numbers is None else self.numbers[rows]
         lines = None if self.lines is None else self.lines[rows]
-        return Column(text, numbers, self.header, self.also, lines)
+        units = None if self.units is None else self.units[rows]
+        return Column(text, numbers, self.header, self.also, lines, units)
 
     def filled(self) -> NDArray[np.bool_]:
         filled = np.zeros(len(self), bool) if self.numbers is None else ~np.isnan(self.numbers)

@@ -5,6 +5,7 @@ import datetime as dt
 import re
 import unicodedata
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
@@ -16,13 +17,14 @@ from core.errors import AmbiguousInputError
 from core.reading.cells import Column, Positions
 from core.reading.numbers import MISSING
 
-DAY_FIRST, MONTH_FIRST = "day-first", "month-first"
+DAY_FIRST, MONTH_FIRST, YEAR_FIRST = "day-first", "month-first", "year-first"
 
 _MONTH_NAMES = (
     "jan january januar jän jänner janv janvier|feb february februar févr février|"
     "mar march mär märz mrz maerz mars|apr april avr avril|may mai|jun june juni juin|"
     "jul july juli juil juillet|aug august août|sep sept september septembre|"
-    "oct october okt oktober octobre|nov november novembre|dec december dez dezember déc décembre"
+    "oct october okt oktober octobre|nov november novembre|"
+    "dec december dez dezember déc dic décembre"
 )
 _MONTHS = {
     name: number
@@ -31,8 +33,15 @@ _MONTHS = {
 }
 _EXCEL_EPOCH = dt.date(1899, 12, 30)
 _TIME = re.compile(r"[t :]\d{1,2}:\d\d(:\d\d(\.\d+)?)? ?([ap]m)? ?(z|utc|[+-]\d\d:?\d\d)?$")
-_LEAD = re.compile(r"^(as (at|of)|(fiscal |financial )?year( end(ed|ing))?|geschäftsjahr|per|zum) ")
+_LEAD = re.compile(
+    r"^(as (at|of)|(fiscal |financial )?year( end(ed|ing))?|geschäftsjahr|per|zum|"
+    r"(mon|tues|wednes|thurs|fri|satur|sun)day,?|fye?(?= [a-z]{3}| \d\d?[./ -]\w+[./ -]\d)) "
+)
+_REMARK = re.compile(r" ?(\*+|\(?((un)?audited|actual|restated|geprüft)\)?)$")
+_SPAN = re.compile(r"\S{6,10} (?:[-–]|to|bis) (\S{6,10})")
+_CHINESE_YEAR = re.compile(r"([〇零一二三四五六七八九]{4})年(?:(.{1,2})月(?:(.{1,3})日)?)?")
 _THREE_PARTS = re.compile(r"(\d{1,2})([./ -]) ?(\d{1,2})\2 ?(\d{4}|\d\d)")
+_SHORT_DATE = re.compile(r"(\d\d)[./-](0[1-9]|1[0-2])[./-](\d\d)")
 _AMOUNT = re.compile(r"-.*|\d{1,3}|\d{5,6}([.,]\d+)?|\d\d?[,. ']\d{3}(\D.*)?|\d+[.,]\d+")
 _GROUPED = re.compile(r"\d\d([,. '])\d{3}(\1\d{3})?")
 # What databases and people put where there is no date.
@@ -79,10 +88,12 @@ _Y, _YY, _NAME, _SEP = r"(\d{4})", r"'?(\d{4}|\d\d)", r"([a-zäéû]{3,9})\.?", 
 _FORMS: list[tuple[re.Pattern[str], Callable[..., Period]]] = [
     (re.compile(pattern), build)
     for pattern, build in (
-        (rf"{_Y}(?:[.,]0+| ?年度?| ?年报| ?fy|a)?", _year),
+        (rf"{_Y}(?:[.,]0+| ?年[度报末底]?| ?fy|a)?", _year),
         (r"([12])[,. ']([09]\d\d)(?:[.,]0+)?", lambda a, b: _year(a + b)),
         (rf"(?:fye?|gj|cy|ye?){_SEP}{_YY}a?", _year),
         (rf"{_Y} ?[-/.年] ?(\d\d?) ?[-/.月] ?(\d\d?) ?日?", _day),
+        (r"(2[89]|3[01])(0\d|1[0-2])((?:19|20)\d\d)", lambda d, m, y: _day(y, m, d)),
+        (r"(0\d|1[0-2])(2[89]|3[01])((?:19|20)\d\d)", lambda m, d, y: _day(y, m, d)),
         (rf"{_Y}(\d\d)(\d\d)(?:[.,]0+)?", _day),
         (rf"(?:fy)? ?{_YY}{_SEP}q([1-4])", _quarter),
         (rf"{_Y} ?年 ?第?([1-4一二三四])季[度报]?", _quarter),
@@ -90,6 +101,7 @@ _FORMS: list[tuple[re.Pattern[str], Callable[..., Period]]] = [
         (rf"([1-4])(?:q|\. ?quartal){_SEP}{_YY}", lambda q, y: _quarter(y, q)),
         (rf"{_Y}{_SEP}h([12])", lambda y, h: _month(y, 6 * int(h))),
         (rf"h([12]){_SEP}{_YY}", lambda h, y: _month(y, 6 * int(h))),
+        (rf"([12])h{_SEP}{_YY}", lambda h, y: _month(y, 6 * int(h))),
         (rf"{_Y} ?[-/.年m] ?(\d\d?) ?月?", _month),
         (rf"{_Y}(\d\d)", _month),
         (rf"(\d\d?)[-/.]{_Y}", lambda m, y: _month(y, m)),
@@ -103,16 +115,28 @@ _FORMS: list[tuple[re.Pattern[str], Callable[..., Period]]] = [
 ]
 
 
+def _chinese_number(numerals: str) -> int:
+    tens, ten, ones = numerals.rpartition("十")
+    digits = str.maketrans("〇零一二三四五六七八九", "00123456789")
+    return 10 * int(tens.translate(digits) or bool(ten)) + int(ones.translate(digits) or 0)
+
+
 def _normal(text: str) -> str:
     text = " ".join(unicodedata.normalize("NFKC", text).lower().split())
     if _GROUPED.fullmatch(text):  # A column format has put separators into 20211231.
         return re.sub(r"\D", "", text)
-    return _TIME.sub("", _LEAD.sub("", text.lstrip("'")))
+    if span := _SPAN.fullmatch(text):
+        return span[1]
+    if chinese := _CHINESE_YEAR.fullmatch(text):
+        with suppress(ValueError):
+            return "-".join(str(_chinese_number(part)) for part in chinese.groups() if part)
+    text = _REMARK.sub("", _LEAD.sub("", text.lstrip("'")))
+    return _TIME.sub("", text.replace(" of ", " "))
 
 
 def _fiscal_year(text: str) -> Period | None:
     """2020/21 and 2020/2021 count as the year in which they end."""
-    match = _TWO_YEARS.fullmatch(text)
+    match = _TWO_YEARS.fullmatch(re.sub(r"^(?:fy|gj) ?(?=[0-5]\d[/-]\d\d$)", "20", text))
     if match and 1900 <= int(match[1]) < 2100 and str(int(match[1]) + 1).endswith(match[2]):
         return _year(str(int(match[1]) + 1))
     return None
@@ -124,6 +148,8 @@ def parse_period(text: str, order: str = DAY_FIRST) -> Period | None:
     text = _normal(text)
     try:
         if match := _THREE_PARTS.fullmatch(text):
+            if order == YEAR_FIRST and len(match[4]) == len(match[1]):
+                return _day(match[1], match[3], match[4])
             day, month = (match[1], match[3]) if order == DAY_FIRST else (match[3], match[1])
             return _day(match[4], month, day)
         for pattern, build in _FORMS:
@@ -145,9 +171,38 @@ def is_period(text: str) -> bool:
     return bool(parse_period(text) or parse_period(text, MONTH_FIRST))
 
 
+def is_part_of_year(text: str) -> bool:
+    """Whether text can be a quarter or a month without its year."""
+    return within_year("2000", text, months=True) is not None
+
+
+def within_year(year: str, part: str, months: bool) -> Period | None:
+    """A quarter or a month of a year. `months` says what a bare number counts."""
+    part = _normal(part).removesuffix(".0")
+    if part in ("fy", "annual"):
+        return _month(year, 12)
+    quarter = re.fullmatch(r"(?:q|quarter|第)? ?([1-4一二三四])\.? ?(?:q|quartal|季度?)?", part)
+    if quarter and not (months and part.isdecimal()):
+        return _quarter(year, quarter[1])
+    number = _MONTHS.get(part) or (int(part) if re.fullmatch(r"\d\d?", part) else 0)
+    return _month(year, number) if 1 <= number <= 12 and (months or part in _MONTHS) else None
+
+
+def _start_with_years(texts: Sequence[str]) -> bool:
+    """21-12-31, 22-12-31: the month's end that stays the same is the day, not the year 2031."""
+    if not any(_SHORT_DATE.fullmatch(text) for text in texts[:5]):
+        return False
+    dates = [match for text in texts if (match := _SHORT_DATE.fullmatch(text))]
+    firsts, lasts = ({int(date[part]) for date in dates} for part in (1, 3))
+    month_ends = all(int(d[3]) >= calendar.monthrange(2001, int(d[2]))[1] for d in dates)
+    return month_ends and max(lasts) <= 31 and min(firsts) < 28 and "." not in dates[0][0]
+
+
 def _own_order(texts: Sequence[str]) -> tuple[str | None, str | None]:
     """The order that some dates prove, or else one of them that can be read two ways."""
     votes, doubtful = {DAY_FIRST: 0, MONTH_FIRST: 0}, None
+    if _start_with_years(texts):
+        return YEAR_FIRST, None
     for text in texts:
         if match := _THREE_PARTS.fullmatch(_normal(text)):
             day_first, month_first = (parse_period(text, order) for order in votes)
@@ -166,7 +221,7 @@ def date_orders(file: str, columns: Sequence[Column]) -> list[str]:
         _own_order([] if column.text is None else column.text.unique().drop_null().to_pylist())
         for column in columns
     ]
-    proven = {order for order, _ in evidence if order}
+    proven = {order for order, _ in evidence if order} - {YEAR_FIRST}
     usual = next(iter(proven)) if len(proven) == 1 else None
     for column, (_, doubtful) in zip(columns, evidence, strict=True):
         if doubtful and usual is None:
@@ -196,6 +251,8 @@ def parse_periods(column: Column, order: str) -> Periods:
     codes, distinct = column.coded()
     texts = ["" if is_no_date(text) else text for text in distinct.strings().fillna("")]
     periods = [parse_period(text, order) for text in texts]
+    if re.search(r"(?i)year|jahr|^fy$|^gj$|^yr$", column.header) and not any(periods):
+        periods = [_year(text) if re.fullmatch(r"[0-29]\d", text) else None for text in texts]
     # 2011/12 is December 2011 among months, and a fiscal year among fiscal years.
     split = [text for text, period in zip(texts, periods, strict=True) if period]
     if len(split) > 1 and all(_fiscal_year(_normal(text)) for text in split):

@@ -83,13 +83,27 @@ def read_delimited(name: str, content: bytes) -> Grid:
     width = _shape(_rows(sample, separator))[1]
     limits.check_shape(name, 1, width)
     try:
-        return split_lines(name, content, separator, width)
+        single = '"' not in sample and re.match(f"'[^'\n]*'{re.escape(separator)}'", sample)
+        return split_lines(name, content, separator, width, "'" if single else '"')
     except (pa.ArrowInvalid, csv.Error):
         raise InputError(
             f"{name} cannot be split into rows: a line is endless, or a quotation mark is "
             "never closed.",
             "Open it in Excel and save it again as CSV.",
         ) from None
+
+
+def split_again(grid: Grid) -> Grid:
+    """Excel leaves whole lines in its first column when it expects another separator."""
+    if len(grid.columns) != 1 or len(grid.lines) < 2:
+        return grid
+    lines = grid.columns[0].first_texts(50)
+    count, width = max(_shape(_rows("\n".join(lines), mark)) for mark in "\t;|,")
+    if width < 3 or count < max(0.8 * len(lines), 2):
+        return grid
+    text = "\n".join(grid.columns[0].strings().fillna(""))
+    split = read_delimited(grid.name, text.encode())
+    return replace(split, file=grid.file, sheet=grid.sheet)
 
 
 def split_lines(name: str, content: bytes, separator: str, width: int, quote: str = '"') -> Grid:

@@ -17,7 +17,10 @@ _STRAY = re.compile(r"[\udc80-\udcff]")
 _CYRILLIC = re.compile(rb"[\xc0-\xff\xa8\xb8]{2,}")
 _HIGH_WORDS = re.compile(rb"[A-Za-z]{0,20}[\x80-\xff][A-Za-z\x80-\xff]*")
 # What other code pages look like when they are read as Western European.
-_GARBLED = re.compile(r"[À-ÿ]{4}|[A-Za-z][³¹¿¯¥£ŒŸ¾¼„”][a-z]|[a-z][³¹][a-z]?\b.*[³¹¿êæ]|\ufffd")
+_GARBLED = re.compile(
+    r"[À-ÿ]{4}|[A-Za-z][³¹¿¯¥£ŒŸ¾¼„”][a-z]|[a-z][³¹][a-z]?\b.*[³¹¿êæ]|\ufffd|"
+    r"[a-z]Ÿ|Œ[lrw]|£ó|¯[a-z]"
+)
 
 
 def to_utf8(name: str, content: bytes, encoding: str | None = None) -> tuple[bytes, str]:

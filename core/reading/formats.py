@@ -1,11 +1,12 @@
 """Telling a file's format by its content. Extensions mislead."""
 
+import email
 import re
 from dataclasses import replace
 
 from core.errors import InputError
 from core.reading.cells import Grid
-from core.reading.delimited import read_delimited
+from core.reading.delimited import read_delimited, split_again
 from core.reading.encodings import to_utf8
 from core.reading.markup import read_markup
 from core.reading.source import Source
@@ -38,7 +39,7 @@ def read_grids(source: Source, encoding: str | None = None, sheet: str | None = 
     """The sheets or the one table of a file that is not an archive."""
     name, content = source.name, source.content
     if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        return read_workbook(name, content, sheet)
+        return [split_again(grid) for grid in read_workbook(name, content, sheet)]
     if content.startswith(b"PAR1"):
         return [read_parquet(name, content)]
     if _STATA.match(content):
@@ -46,11 +47,22 @@ def read_grids(source: Source, encoding: str | None = None, sheet: str | None = 
     for start, kind in _FOREIGN.items():
         if content.startswith(start):
             raise _refuse(name, kind)
+    if content.startswith(b"MIME-Version:"):
+        content = _web_pages(content)
     content, guessed = to_utf8(name, content, encoding)
     notices = (f"{name} names no encoding and was read as {guessed}.",) if guessed else ()
     grids = _text_grids(name, content)
     asked = [grid for grid in grids if grid.sheet == sheet]
     return [replace(grid, notices=notices) for grid in asked or grids]
+
+
+def _web_pages(archive: bytes) -> bytes:
+    """The pages of a single-file web page, which some systems save as .xls."""
+    pages = (
+        p for p in email.message_from_bytes(archive).walk() if p.get_content_subtype() == "html"
+    )
+    bodies = (page.get_payload(decode=True) for page in pages)
+    return b"<html>" + b"".join(body for body in bodies if isinstance(body, bytes))
 
 
 def _text_grids(name: str, content: bytes) -> list[Grid]:
@@ -67,4 +79,4 @@ def _text_grids(name: str, content: bytes) -> list[Grid]:
         if grids := read_markup(name, content.decode()):
             return grids
         raise _refuse(name, "a web page or XML without a table")
-    return [read_delimited(name, content)]
+    return [split_again(read_delimited(name, content))]

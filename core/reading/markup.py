@@ -20,6 +20,7 @@ class _Tables(HTMLParser):
         self._open: list[list[list[Cell]]] = []
         self._sheet = ""
         self._text: list[str] | None = None
+        self._before_mark = 0
         self._attributes: dict[str, str | None] = {}
         self._above: dict[int, tuple[int, Cell]] = {}  # Cells that reach down into later rows.
 
@@ -40,6 +41,8 @@ class _Tables(HTMLParser):
             self._text, self._attributes = [], attributes
         elif tag == "data":
             self._attributes |= attributes
+        elif tag == "sup" and self._text:
+            self._before_mark = len(self._text)
         elif tag in ("br", "p", "div") and self._text is not None:
             self._text.append(" ")
 
@@ -47,6 +50,9 @@ class _Tables(HTMLParser):
         tag = tag.removeprefix("ss:")
         if tag in (*_CELLS, *_ROWS, "table", "data"):
             self._close_cell()
+        if tag == "sup" and self._text and self._before_mark:
+            del self._text[self._before_mark :]  # A footnote's number would pass for a digit.
+        self._before_mark = 0 if tag == "sup" else self._before_mark
         if tag == "table" and self._open:
             self._open.pop()
 

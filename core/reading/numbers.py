@@ -27,7 +27,7 @@ CURRENCIES = (
 _USUAL_MARKS = pa.array(["?", "NA", "N/A", "n/a", "n.a.", "NULL", "null", "-", "."])
 _ERROR = r"^(#[^0-9]\S*|#+|Err:\d+|=.*)$"
 _INFINITE = r"^[+-]?(inf|infinity|∞)$"
-_CURRENCY = r"(?i)(?:us|hk|nz|[acrs])?\$|[€£¥₹₩₽元]|zł|kč|(?:fr|rs|kr)\.?|" + CURRENCIES
+_CURRENCY = r"(?i)(?:us|hk|nz|[acrs])?\$|[€£¥₹₩₽₺₪₫฿元]|zł|kč|(?:fr|rs|kr)\.?|" + CURRENCIES
 _AFFIXES = " +-()%x'"
 _TWO_WAYS = r"^[^0-9.,]*[1-9]\d{0,2}[.,]\d{3}[^0-9.,]*$"
 _PLAIN_DECIMAL = re.compile(r"^-?(0\.\d+|\d+\.(\d\d?|\d{4,}))$", re.M)
@@ -53,6 +53,7 @@ def looks_numeric(cell: Cell) -> bool:
         return cell is not None
     if not any(map(str.isdigit, cell)):
         return False
+    cell = cell[2:-1] if cell.startswith('="') else cell.replace(",–", ",").replace(".–", ".")
     return bool(_LOOSE.fullmatch(cell) or _LOOSE.fullmatch(re.sub(_CURRENCY, "", cell)))
 
 
@@ -79,10 +80,15 @@ def _plain(text: pa.Array) -> pa.Array:
     text = trimmed(text)
     if not pc.all(pc.string_is_ascii(text)).as_py():
         text = pc.utf8_normalize(pc.replace_substring_regex(text, "[’‘´`ʼ]", "'"), "NFKC")
-        text = pc.replace_substring_regex(text, "[−–—‒‐]", "-")
+        text = pc.replace_substring_regex(text, "[−–—‒‐△]", "-")
     if pc.any(pc.match_substring_regex(text, r"[^-0-9.,()% ']")).as_py():
         bare = pc.utf8_trim(pc.replace_substring_regex(text, _CURRENCY, ""), " ")
         text = pc.if_else(pc.equal(bare, ""), text, bare)
+        if pc.any(pc.starts_with(text, '="')).as_py():
+            text = pc.replace_substring_regex(text, '^="(.*)"$', r"\1")
+    # In "1.234,-" the dash stands for no cents. It is no minus.
+    if pc.any(pc.ends_with(text, "-")).as_py():
+        text = pc.replace_substring_regex(text, r"(\d[.,])--?$", r"\100")
     return text
 
 
@@ -177,8 +183,9 @@ def _own_mark(column: Column) -> tuple[str | None, str | None]:
         votes = _votes(text)
         if votes["."] == votes[","]:
             plain = _plain(text)
-            doubtful = plain.filter(pc.match_substring_regex(plain, _TWO_WAYS))
-            return None, doubtful[0].as_py() if len(doubtful) else None
+            for pattern in (_TWO_WAYS, _NUMBER["."]):
+                plain = plain.filter(pc.match_substring_regex(plain, pattern))
+            return None, plain[0].as_py() if len(plain) else None
     return max(votes, key=votes.__getitem__), None
 
 

@@ -13,6 +13,7 @@ from core.reading import limits
 
 _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 _DOCUMENTS = (".pdf", ".doc", ".docx", ".md", ".png", ".jpg", ".json")
+_PAPERS = ("readme", "thumbs", "license", "licence")
 _MAX_DEPTH = 3
 _BLOCK = 2**24
 
@@ -56,7 +57,7 @@ def unpack(source: Source) -> list[Source]:
 def _is_clutter(name: str) -> bool:
     path = PurePosixPath(name)
     hidden = path.name.startswith((".", "~$", "_")) or "__MACOSX" in path.parts
-    return hidden or path.suffix.lower() in _DOCUMENTS or path.stem.lower() in ("readme", "thumbs")
+    return hidden or path.suffix.lower() in _DOCUMENTS or path.stem.lower() in _PAPERS
 
 
 @dataclass

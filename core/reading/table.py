@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import pairwise
 from statistics import median
 
 import numpy as np
@@ -19,7 +20,7 @@ from core.reading.cells import (
 )
 from core.reading.dates import is_period
 from core.reading.numbers import MISSING, looks_numeric
-from core.reading.units import is_unit
+from core.reading.units import caption_unit, is_unit
 
 Knows = Callable[[str], bool]
 """Whether a text is a header that the caller understands."""
@@ -37,6 +38,8 @@ class Table:
     lines: NDArray[np.int64]
     title: str = ""
     decimal: str | None = None
+    unit: float | None = None
+    """The size of the unit that its titles name."""
     has_headers: bool = True
     reshaped: bool = False
     """Whether its periods came from headers."""
@@ -106,8 +109,11 @@ class _Row:
 
     @property
     def is_numbering(self) -> bool:
-        texts = list(filter(None, self.texts))
-        return len(texts) > 3 and texts == [str(number) for number in range(len(texts))]
+        """0, 1, 2 as a DataFrame has it; (1), (2), (3) or 010, 020, 030 as official forms do."""
+        texts = [text.strip("()[]").lstrip("0") or "0" for text in self.texts if text]
+        runs = ((0, 1), (1, 1), (10, 10))
+        counted = ([str(first + step * n) for n in range(len(texts))] for first, step in runs)
+        return len(texts) > 3 and texts in counted
 
 
 def _header_row(rows: list[_Row]) -> int | None:
@@ -117,7 +123,10 @@ def _header_row(rows: list[_Row]) -> int | None:
     usual = median(len(row.values) for row in rows[len(rows) // 2 :])
     data = [i for i in wide if len(rows[i].values) >= max(usual / 2, 1) and i not in named]
     first = data[0] if data else len(rows)
-    if data and rows[first].is_numbering:
+    numbered = bool(data) and rows[first].is_numbering
+    if numbered and all(
+        len(rows[i].words) <= len(rows[first].filled) / 2 for i in wide if i < first
+    ):
         return first
     # Export details above the header can pass for data, so known names count anywhere.
     above = [i for i in named if i < first] or named[:1]
@@ -136,7 +145,10 @@ def _header_block(rows: list[_Row], main: int) -> range:
 
     def describes(row: _Row) -> bool:
         worded = not row.values and len(row.words & numeric) > len(numeric) / 2 > 0
-        return row.is_units or worded or (merged and row.is_periods)
+        # A pivot table names its firms in a row of its own, below the periods.
+        corner = row.known == len(row.filled) == 1 and not row.filled & named.filled - {0}
+        numbered = row.is_numbering and len(row.filled) > 4
+        return row.is_units or worded or numbered or corner or (merged and row.is_periods)
 
     start, stop = main, main + 1
     while start > 0 and main - start < 3 and len(rows[start - 1].filled) > 1:
@@ -157,8 +169,18 @@ def _carried(texts: list[str]) -> list[str]:
     return carried
 
 
-def _headers(named: _Row, others: list[_Row]) -> list[str]:
-    headers = list(named.texts)
+def _wrapped(block: list[_Row], main: int, knows: Knows) -> list[str]:
+    """The main row's headers, whole where one runs over two rows: "Current" above "assets"."""
+    headers = list(block[main].texts)
+    for upper, lower in pairwise(block[max(main - 1, 0) : main + 2]):
+        for index in upper.words & lower.words:
+            whole = f"{upper.texts[index]} {lower.texts[index]}"
+            if not is_unit(upper.texts[index]) and not is_unit(lower.texts[index]) and knows(whole):
+                headers[index] = whole
+    return headers
+
+
+def _headers(named: _Row, others: list[_Row], headers: list[str]) -> list[str]:
     if dated := next((row for row in others if row.is_periods), None):
         names, periods = _carried(headers), _carried(dated.texts)
         spread = len(dated.periods) < len(named.filled) - 2
@@ -166,8 +188,10 @@ def _headers(named: _Row, others: list[_Row]) -> list[str]:
             repeated = spread and names.count(name) > 1 and is_period(periods[index])
             if index in dated.periods or repeated:
                 headers[index] = f"{name} {periods[index]}"
+        if others[-1].known == len(others[-1].filled) == 1 and others[-1].texts[0]:
+            headers[0] = others[-1].texts[0]
     for row in reversed(others):
-        if not row.is_units:
+        if not row.is_units and not row.is_numbering:
             headers = [header or text for header, text in zip(headers, row.texts, strict=True)]
     return headers
 
@@ -181,7 +205,7 @@ def find_table(grid: Grid, knows: Knows) -> Table:
     if len(filled) and not grid.has_headers:
         head = grid.rows(slice(0, filled[:_HEAD_ROWS][-1] + 1))
         rows = [_Row(head[position], knows) for position in filled[:_HEAD_ROWS]]
-        table, start = _with_headers(table, rows, grid, filled)
+        table, start = _with_headers(table, rows, grid, filled, knows)
         filled = filled[start:]
     table = table.take(filled)
     kept = [column for column in table.columns if column.header or not column.is_empty()]
@@ -192,7 +216,7 @@ def find_table(grid: Grid, knows: Knows) -> Table:
 
 
 def _with_headers(
-    table: Table, rows: list[_Row], grid: Grid, filled: Positions
+    table: Table, rows: list[_Row], grid: Grid, filled: Positions, knows: Knows
 ) -> tuple[Table, int]:
     """The table with its headers, and the place in `filled` at which its data starts."""
     main = _header_row(rows)
@@ -204,7 +228,8 @@ def _with_headers(
         return _with_ragged(table, grid, filled[start:], grid.width), start
     block = _header_block(rows, main)
     others = [rows[index] for index in block if index != main]
-    headers = _headers(rows[main], others)
+    whole = _wrapped(rows[block.start : block.stop], main - block.start, knows)
+    headers = _headers(rows[main], others, whole)
     width = grid.ragged.get(int(grid.lines[filled[main]]), grid.width)
     if width == grid.width - 1 and not grid.columns[width].take(filled[block.stop :]).is_empty():
         # R writes row names without a header cell for them.
@@ -219,7 +244,8 @@ def _with_headers(
     if block.stop > 1 and block.stop < len(filled):
         line = grid.lines[filled[block.stop]]
         notices += (f"In {table.name} the data starts in row {line}, below titles and headers.",)
-    table = replace(table, columns=columns, notices=notices)
+    titles = [text for row in rows[:main] if len(row.filled) <= 2 for text in row.texts if text]
+    table = replace(table, columns=columns, notices=notices, unit=caption_unit(titles))
     return _with_ragged(table, grid, filled[block.stop :], width), block.stop
 
 

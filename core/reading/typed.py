@@ -17,6 +17,8 @@ from core.reading.delimited import split_lines
 
 _ATTRIBUTE = re.compile(r"""^\s*@attribute\s+(?:'([^']*)'|"([^"]*)"|(\S+))""", re.I | re.M)
 _RELATION = re.compile(r"^\s*@relation\s+(.*)", re.I | re.M)
+_VALUE = r"""('[^']*'|"[^"]*"|[^\s,}]+)"""
+_FIRST_VALUE, _PAIR = re.compile(r"\s*\{\s*" + _VALUE), re.compile(r"(\d+)\s+" + _VALUE)
 ARFF_DATA = re.compile(rb"^[ \t]*@data[ \t]*(?=\r|$)", re.I | re.M)
 
 
@@ -72,6 +74,25 @@ def read_stata(name: str, content: bytes) -> Grid:
     return replace(grid, columns=columns)
 
 
+def _dense(name: str, head: str, body: str) -> str:
+    """Sparse rows in full. A value left out is 0, or the first one that its attribute lists."""
+    kinds = (head[found.end() :].partition("\n")[0] for found in _ATTRIBUTE.finditer(head))
+    zeros = [listed[1] if (listed := _FIRST_VALUE.match(kind)) else "0" for kind in kinds]
+
+    def row(sparse: re.Match[str]) -> str:
+        values = list(zeros)
+        for index, value in _PAIR.findall(sparse[1]):
+            if int(index) >= len(values):
+                raise InputError(
+                    f"{name} has a value for attribute {index}, but only {len(values)} attributes.",
+                    "Export it again.",
+                )
+            values[int(index)] = value
+        return ",".join(values)
+
+    return re.sub(r"(?m)^[ \t]*\{(.*?)\}[^\r\n]*", row, body)
+
+
 def read_arff(name: str, content: bytes) -> Grid:
     start = ARFF_DATA.search(content)
     head = content[: start.start() if start else 0].decode()
@@ -79,9 +100,9 @@ def read_arff(name: str, content: bytes) -> Grid:
     if not start or not headers:
         raise InputError(f"{name} is an ARFF file without attributes or data.", "Export it again.")
     body = re.sub(rb"(?m)^%[^\r\n]*", b"", content[start.end() :])
-    if re.match(rb"\s*\{", body):
-        raise InputError(f"{name} is a sparse ARFF file.", "Save it as plain ARFF or as CSV.")
     limits.check_shape(name, body.count(b"\n"), len(headers))
+    if re.match(rb"\s*\{", body):
+        body = _dense(name, head, body.decode()).encode()
     body = re.sub(rb""", +(?=['"])""", b",", body)
     quote = "'" if re.search(rb"(?m)(^|,)'", body) else '"'
     grid = split_lines(name, body, ",", len(headers), quote)

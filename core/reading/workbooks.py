@@ -3,6 +3,7 @@
 import io
 import posixpath
 import re
+import struct
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -20,6 +21,13 @@ from python_calamine import (
 
 from core.errors import InputError
 from core.reading import limits
+from core.reading.binary_errors import (
+    ErrorCell,
+    workbook_stream,
+    xls_errors,
+    xlsb_errors,
+    xlsb_links,
+)
 from core.reading.cells import Grid
 
 _ADDRESS = re.compile(rb'\br="([A-Z]+)(\d+)"')
@@ -59,11 +67,14 @@ def _grid(name: str, book: CalamineWorkbook, sheet: str, package: "_Package") ->
     limits.check_shape(f"{name}, sheet {sheet},", cells.height, cells.width, limits.MAX_SHEET_CELLS)
     rows: list[list[Any]] = cells.to_python()
     top, left = cells.start or (0, 0)
-    for attributes, text in package.lost_cells(xml):
-        if address := _ADDRESS.search(attributes):
-            row, column = int(address[2]) - 1 - top, _column_number(address[1]) - 1 - left
-            if 0 <= row < len(rows) and 0 <= column < len(rows[row]):
-                rows[row][column] = text
+    lost = package.binary_errors(sheet) + [
+        (int(address[2]) - 1, _column_number(address[1]) - 1, text)
+        for attributes, text in package.lost_cells(xml)
+        if (address := _ADDRESS.search(attributes))
+    ]
+    for row, column, text in lost:
+        if 0 <= row - top < len(rows) and 0 <= column - left < len(rows[row - top]):
+            rows[row - top][column - left] = text
     return Grid.of(name, sheet, rows, top + 1)
 
 
@@ -84,26 +95,40 @@ def _check_extent(name: str, xml: bytes) -> None:
 
 
 class _Package:
-    """The XML of an xlsx file, for what the workbook reader drops. Other formats have none."""
+    """The parts of an Excel file, for what the workbook reader drops."""
 
     def __init__(self, content: bytes) -> None:
         self._paths: dict[str, str] = {}
         self._zero_styles: dict[int, int] = {}
-        if content.startswith(b"PK"):
+        self._binary_paths: dict[str, str] = {}
+        self._stream = b""
+        if not content.startswith(b"PK"):
+            with suppress(IndexError, struct.error):
+                self._stream = workbook_stream(content)
+        else:
             self._archive = zipfile.ZipFile(io.BytesIO(content))
             with suppress(KeyError):
                 self._find_sheets()
                 self._find_zero_styles()
+            with suppress(KeyError, IndexError):
+                targets = self._targets("xl/_rels/workbook.bin.rels")
+                links = xlsb_links(self._archive.read("xl/workbook.bin"))
+                self._binary_paths = {name: targets[link] for name, link in links.items()}
 
     def _part(self, path: str) -> ElementTree.Element:
         return ElementTree.fromstring(self._archive.read(path))
 
+    def _targets(self, links: str) -> dict[str | None, str]:
+        return {
+            link.get("Id"): posixpath.join("xl", link.get("Target", "")).lstrip("/")
+            for link in self._part(links)
+        }
+
     def _find_sheets(self) -> None:
-        links = self._part("xl/_rels/workbook.xml.rels")
-        targets = {link.get("Id"): link.get("Target", "") for link in links}
+        targets = self._targets("xl/_rels/workbook.xml.rels")
         for sheet in self._part("xl/workbook.xml").iterfind(".//{*}sheet"):
             link = next((value for key, value in sheet.items() if key.endswith("}id")), None)
-            self._paths[sheet.get("name", "")] = posixpath.join("xl", targets[link]).lstrip("/")
+            self._paths[sheet.get("name", "")] = targets[link]
 
     def _find_zero_styles(self) -> None:
         """Formats such as 000000, with which Excel shows the leading zeros of an id."""
@@ -120,6 +145,13 @@ class _Package:
             return self._archive.read(self._paths[name]) if name in self._paths else b""
         except KeyError:
             return b""
+
+    def binary_errors(self, sheet: str) -> list[ErrorCell]:
+        with suppress(KeyError, IndexError, UnicodeError):  # The cells then stay blanks.
+            if sheet in self._binary_paths:
+                return list(xlsb_errors(self._archive.read(self._binary_paths[sheet])))
+            return list(xls_errors(self._stream, sheet))
+        return []
 
     def lost_cells(self, xml: bytes) -> Iterator[tuple[bytes, str]]:
         """The attributes and text of errors, of formulas never calculated, and of padded ids."""

@@ -5,11 +5,12 @@ from core.reading.cells import Column
 from core.reading.dates import date_orders, parse_periods
 
 FORMS = {
-    "2021": "2021|2021.0|FY2021|FY 21|2021年|2020/21|FY 2020/2021",
+    "2021": "2021|2021.0|FY2021|FY 21|2021年|2020/21|FY 2020/2021|FY20/21|2021 (audited)|2021年末",
     "2021-12-31": "2021Q4|Q4 2021|4Q21|2021-Q4|2021H2|20211231|20,211,231|44561|2021-12-31|"
     "2021/12/31|31.12.2021|31/12/21|31 Dec 2021|31-Dec-21|31DEC2021|December 31, 2021|Dec-21|"
     "31. Dezember 2021|2021年12月31日|2021年第四季度|202112|12/2021|2021-12|2021-12-31 00:00:00|"
-    "2021-12-31T23:00:00+01:00|As at 31 December 2021",
+    "2021-12-31T23:00:00+01:00|As at 31 December 2021|Friday, December 31, 2021|"
+    "01.01.2021 - 31.12.2021|31122021|12312021|二〇二一年十二月三十一日|FYE 31/12/2021|2H21",
     "2020-02-29": "2020-02|Feb 2020",
     "": "n.a.|31.02.2021|2021Q5|soon|7",
 }
@@ -39,6 +40,12 @@ def test_one_clear_date_settles_the_order_of_the_others():
     assert date_orders("f", columns) == ["month-first", "month-first"]
     assert periods(["01/02/2021"], "month-first").text[0] == "2021-01-02"
     assert date_orders("f", [Column.of(["01.02.2021"])]) == ["day-first"]
+
+
+@pytest.mark.parametrize("texts", [["21/12/31", "22/12/31"], ["31/12/21", "31/12/22"]])
+def test_short_years_are_told_from_the_end_of_the_month(texts):
+    (order,) = date_orders("f", [Column.of(texts)])
+    assert periods(texts, order).text.tolist() == ["2021-12-31", "2022-12-31"]
 
 
 def test_an_open_order_is_asked_for():
