@@ -2,11 +2,11 @@
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
 
 from core.errors import InputError
 from core.formatting import counted, listed
 from core.statements import panel
+from core.statements.blank_keys import firm_ids, with_merged_periods
 from core.statements.demo import SYNTHETIC_MARK
 from core.statements.labels import label_rows
 from core.statements.notes import Notes
@@ -21,6 +21,7 @@ from core.statements.statements import Statements
 from core.statements.windows import set_aside
 
 REPEATED = "A later row has the same firm and period"
+OUTRANKED = "A fuller or consolidated statement has the same firm and period"
 NO_FIGURES = "No figures"
 
 _ROW_COLUMNS = [
@@ -34,28 +35,8 @@ def columns_under(frame: pd.DataFrame, prefix: str) -> pd.DataFrame:
     return pd.DataFrame(columns, index=frame.index, copy=False)
 
 
-def _ids(frame: pd.DataFrame, notes: Notes) -> pd.Series:
-    """Each row's id. Where there is none, the row's number has to serve."""
-    ids = frame.get("id")
-    if ids is not None and ids.notna().all():
-        return ids
-    numbers = pd.Series(pd.array(pa.array(np.arange(len(frame)) + 1).cast(pa.string()), "str"))
-    if ids is None or ids.isna().all():
-        return numbers
-    if "date" in frame and ids.isna().mean() >= 0.3 and pd.notna(ids.iloc[0]):
-        carried = pd.DataFrame({"id": ids.ffill(), "date": frame["date"]})
-        if not carried.duplicated().any():
-            notes.say("Blank firm ids are taken from the row above, as under merged cells.")
-            return carried["id"]
-    notes.warn(
-        f"The firm id is blank in {counted(int(ids.isna().sum()), 'row')}, from row "
-        f"{frame['line'][ids.isna()].iloc[0]} on. Each of them counts as a firm of its own."
-    )
-    return ids.fillna("row " + numbers)
-
-
 def _rows(frame: pd.DataFrame, notes: Notes) -> pd.DataFrame:
-    ids = _ids(frame, notes)
+    ids = firm_ids(frame, notes)
     never = pd.Series(np.full(len(frame), "NaT", "datetime64[s]"))
     firm = pd.factorize(ids)[0].astype(np.int64)
     rows = pd.DataFrame(
@@ -118,18 +99,22 @@ def assemble(
     horizon: int,
     notes: Notes,
 ) -> Statements:
-    frame = part.frame
+    frame = with_merged_periods(part.frame, notes)
     rows = _rows(frame, notes)
     reported = columns_under(frame, ITEM)
     items = derive_items(reported, notes)
+    uploaded = columns_under(frame, VARIABLE)
+    blank = _without_values(reported) & _without_values(uploaded)
+    rows["yields"] = blank | (frame.get("secondary", 0.0) == 1)
     before = panel.year_before(rows)
     prior = panel.shifted(items[[item for item in GROWTH_ITEMS if item in items]], before)
-    uploaded = columns_under(frame, VARIABLE)
     variables, computed = _variables(items, prior, uploaded, bool((before >= 0).any()), notes)
     empty = _without_values(variables)
     if not len(variables.columns) or (empty.all() and remembered is None):
         raise _nothing_usable(name, notes)
-    set_aside(rows, panel.superseded(rows), REPEATED)
+    repeated = panel.superseded(rows)
+    set_aside(rows, repeated & rows["yields"], OUTRANKED)
+    set_aside(rows, repeated, REPEATED)
     set_aside(rows, empty, NO_FIGURES)
     label = frame.get("label", pd.Series(np.nan, frame.index, "str"))
     header = part.headers.get("default", "")
@@ -214,7 +199,7 @@ def _tell_the_rest(rows: pd.DataFrame, labelled: bool, notes: Notes) -> None:
         notes.say(
             "The file has no default labels: it can be rated, but no model can learn from it."
         )
-        reasons = reasons[reasons.index == REPEATED]
+        reasons = reasons[reasons.index.isin([REPEATED, OUTRANKED])]
     for reason, count in reasons.items():
         why = reason[0].lower() + reason[1:]
         notes.say(f"{counted(count, 'statement')} set aside from learning: {why}.")

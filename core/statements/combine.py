@@ -8,7 +8,8 @@ import pandas as pd
 
 from core.errors import InputError
 from core.formatting import counted, listed
-from core.statements.label_values import meaning
+from core.statements.amounts import AMOUNTS
+from core.statements.label_values import as_word, is_reversed, meaning
 from core.statements.notes import Notes
 from core.statements.parts import ITEM, VARIABLE, Part
 
@@ -20,7 +21,39 @@ def _figures(part: Part) -> set[str]:
 
 
 def _contents(part: Part) -> set[str]:
-    return set(part.frame) - {*_PLACE, "id", "name", "period", "date"}
+    return set(part.frame) - {*_PLACE, "id", "name", "period", "date", "secondary"}
+
+
+def _with_zeros(ids: pd.Series, parts: Sequence[Part]) -> pd.Series:
+    """Ids that one file has without their leading zeros, as the other files spell them."""
+    own = [part.frame["id"].dropna().drop_duplicates() for part in parts]
+    zeroed = [column.str.fullmatch(r"0\d+") for column in own]
+    if all(flags.any() for flags in zeroed) or not any(flags.any() for flags in zeroed):
+        return ids
+    intact = pd.concat([c for c, flags in zip(own, zeroed, strict=True) if flags.any()]).unique()
+    spelt = pd.Series(intact, pd.Series(intact).str.lstrip("0"))
+    return ids.map(spelt[~spelt.index.duplicated(keep=False)]).fillna(ids).astype("str")
+
+
+def _alike(parts: Sequence[Part], notes: Notes) -> list[Part]:
+    """The parts with their amounts in one unit, and with labels that mean the same in each."""
+    first = next((part for part in parts if part.unit), parts[0])
+    headers = [part.headers["default"] for part in parts if "default" in part.headers]
+    opposed = len(set(map(is_reversed, headers))) > 1
+    alike = []
+    for part in parts:
+        changes = {}
+        if part.unit and first.unit and part.unit != first.unit:
+            names = [ITEM + item for item in AMOUNTS if ITEM + item in part.frame]
+            changes = {name: part.frame[name] * (part.unit / first.unit) for name in names}
+        if changes:
+            notes.say(f"The amounts of {part.name} are converted to the unit of {first.name}.")
+        if opposed and "label" in part.frame:
+            label, header = part.frame["label"], part.headers["default"]
+            words = {value: as_word(value, header) for value in label.dropna().unique()}
+            changes["label"] = label.map(words).astype("str")
+        alike.append(replace(part, frame=part.frame.assign(**changes)) if changes else part)
+    return alike
 
 
 def _stacked(parts: Sequence[Part]) -> Part:
@@ -28,6 +61,8 @@ def _stacked(parts: Sequence[Part]) -> Part:
         return parts[0]
     frame = pd.concat([part.frame for part in parts], ignore_index=True)
     frame["source"] = frame["source"].astype("category")
+    if all("id" in part.frame for part in parts):
+        frame["id"] = _with_zeros(frame["id"], parts)
     headers = {role: header for part in reversed(parts) for role, header in part.headers.items()}
     return Part(parts[0].name, frame, headers)
 
@@ -67,7 +102,7 @@ def _continues(stack: Part, part: Part) -> bool:
 def combine(parts: Sequence[Part], notes: Notes) -> Part:
     """The statements of all the parts, in the order of the first part that has figures."""
     groups: list[list[Part]] = []
-    for part in parts:
+    for part in _alike(parts, notes):
         group = next((group for group in groups if _continues(group[0], part)), None)
         groups.append([part]) if group is None else group.append(part)
     for group in groups:
@@ -97,10 +132,18 @@ def _joined(whole: Part, part: Part, notes: Notes) -> Part:
         )
     part = _as_default_list(part)
     left, right = whole.frame, part.frame
+    if "secondary" in right:
+        right = right.sort_values("secondary", kind="stable")
     by_period = "period" in left and "period" in right
     if "defaulted" in right and not by_period:
         right = right.sort_values("defaulted", kind="stable")  # A firm's first default counts.
     left_keys, right_keys = _keys(left, right, by_period)
+    if "secondary" in left and "secondary" in right and right_keys.duplicated().any():
+        # The group's income statement goes with the group's balance sheet.
+        left_keys, right_keys = (
+            keys + np.where(frame["secondary"] == 1, "\n2", "")
+            for keys, frame in ((left_keys, left), (right_keys, right))
+        )
     repeated = right_keys.duplicated() | right_keys.isna()
     if repeated.any() and "defaulted" not in right:
         notes.warn(

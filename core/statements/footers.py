@@ -12,8 +12,9 @@ from numpy.typing import NDArray
 
 from core.reading.cells import Column, Positions, blank_rows, cell_text, mask
 from core.reading.dates import is_period, parse_period
-from core.reading.numbers import MISSING, looks_numeric, parse_numbers
+from core.reading.numbers import MISSING, looks_numeric, parse_numbers, without_missing
 from core.reading.table import Table
+from core.statements.blocks import new_order, reordered
 from core.statements.label_values import meaning
 from core.statements.notes import Notes
 from core.statements.record import ColumnUse, SkippedLine
@@ -36,7 +37,7 @@ _NOTE = re.compile(
     r"数据来源|来源|注|.*:|(\S+\s+){5}|\d+ (rows?|records?)\b"
 )
 _KEYS = ("id", "name", "period", "default", "default_date")
-_TAIL = 12
+_TAIL, _MOST_BLOCKS = 12, 1000
 
 
 def _starts_like_a_total(column: Column) -> NDArray[np.bool_]:
@@ -54,12 +55,27 @@ def _starts_like_a_total(column: Column) -> NDArray[np.bool_]:
     return like
 
 
+def _worded(figures: Sequence[Column]) -> NDArray[np.bool_]:
+    """The rows in which these columns all hold words, as a header that comes again does."""
+    rows = np.arange(len(figures[0]))
+    for column in figures:
+        text = (column if len(rows) == len(column) else column.take(rows)).text
+        if text is None or not len(rows):
+            return np.zeros(len(column), bool)
+        rows = rows[mask(pc.greater_equal(text, "A"))]  # Digits and signs sort before letters.
+        rows = rows[without_missing(column.take(rows)).filled()] if len(rows) else rows
+    worded = np.zeros(len(figures[0]), bool)
+    worded[rows] = len(rows) <= _MOST_BLOCKS
+    return worded
+
+
 def _suspects(table: Table, keys: dict[str, Column], figures: Sequence[Column]) -> Positions:
     """The rows worth a closer look, found without reading every cell in Python."""
     suspect = np.zeros(len(table), bool)
     suspect[:2] = suspect[-_TAIL:] = True
     if figures:
         suspect[blank_rows(figures, len(table))] = True
+        suspect |= _worded(figures[:2])
     for column in {table.columns[0], *(keys[role] for role in ("id", "period") if role in keys)}:
         if column.text is not None:
             suspect |= _starts_like_a_total(column)
@@ -116,6 +132,7 @@ def drop_footers(table: Table, uses: Sequence[ColumnUse], notes: Notes) -> Table
     suspects = _suspects(table, keys, figures)
     cells = zip(*(column.take(suspects).cells() for column in table.columns), strict=True)
     dropped: dict[int, str] = {}
+    orders: dict[int, list[int | None]] = {}
     for row, values in zip(suspects.tolist(), cells, strict=True):
         texts = [cell_text(cell) for cell in values]
         line = _Line(
@@ -125,12 +142,21 @@ def drop_footers(table: Table, uses: Sequence[ColumnUse], notes: Notes) -> Table
             any(texts[index] and texts[index].lower() in MISSING for index in numeric),
         )
         apart = row > 0 and (table.lines[row] - table.lines[row - 1] > 1 or row - 1 in dropped)
-        if sum(map(str.__eq__, texts, table.headers)) > len(texts) / 2:
+        worded = sum(bool(texts[index]) for index in numeric) > 1 and not line.has_figures
+        if worded and not line.dated and (order := new_order(table.headers, texts)):
+            dropped[row], orders[row] = "Repeats the header", order
+        elif sum(map(str.__eq__, texts, table.headers)) > len(texts) / 2:
             dropped[row] = "Repeats the header"
         elif line.has_figures and _is_total(table, row, line, figures, keys.get("period")):
             dropped[row] = "A total, not a statement"
         elif not line.has_figures and _is_note(line, apart):
             dropped[row] = "A note, not a statement"
+    if any(order != list(range(len(order))) for order in orders.values()):
+        notes.warn(
+            f"The headers of {table.name} change further down. Each block is read under its own; "
+            "columns that the first block lacks are left out."
+        )
+        table = reordered(table, orders)
     skipped = {int(table.lines[row]): reason for row, reason in dropped.items()}
     notes.skipped += [SkippedLine(source=table.name, line=n, reason=r) for n, r in skipped.items()]
     return table.take(np.delete(np.arange(len(table)), list(dropped))) if dropped else table

@@ -15,12 +15,14 @@ from core.reading.cells import Column
 from core.reading.dates import is_period
 from core.reading.parquet_folder import Member, ParquetTable, parquet_members
 from core.reading.typed import from_frame
+from core.statements.amounts import row_units
 from core.statements.notes import Notes
 from core.statements.options import ReadOptions
 from core.statements.read import read_statements
 from core.statements.roles import assign_roles, find_column, mapping_of
 from core.statements.statements import Statements
 from core.statements.tables import find_tables
+from core.statements.vocabulary import secondary_values
 from core.statements.years_across import split_period
 
 POSITION = "\x00position"
@@ -103,6 +105,9 @@ def _roles(
     found = find_tables([from_frame(name, sample.to_pandas())], stored | chosen, Notes())[0]
     if found.reshaped or len(found.columns) > sample.num_columns:
         return None
+    units = row_units(found)
+    if units is not None and np.nanmin(units) < np.nanmax(units):
+        return None  # Each part would convert to the unit of its own first row.
     for header in chosen:
         if not find_column(found, header):
             raise InputError(f"{name} has no column '{header}'.", "Check its spelling.")
@@ -111,7 +116,7 @@ def _roles(
     for header in sample.column_names:
         role = by_header.get(" ".join(header.split()), by_header.get(header))
         if role in (None, "ignore") and header not in stored | chosen:
-            if role is None or sample[header].null_count == len(sample):
+            if role is None or secondary_values(header) or sample[header].null_count == len(sample):
                 roles[header] = None
         elif role not in _UNNEEDED:
             roles[header] = role

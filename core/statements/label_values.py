@@ -16,6 +16,7 @@ def normal(value: str) -> str:
     """`1.0`, ` 1` and `1,00` are one label, and so are `Non-Default` and `non default`."""
     text = unicodedata.normalize("NFKC", value).casefold().replace("−", "-").strip(" '")
     text = re.sub(r"(?<=[^\W\d])[.!]$", "", text)
+    text = re.sub(r"^b'(?=.)|^\d ?[-=:] ?(?=[^\W\d]{2})", "", text)  # b'1' and 1 - Default
     if number := re.fullmatch(r"\+?(-?\d+)(?:[.,]0*)?(?:e\+?0+)?|\((\d)\)|(\d)-", text):
         return str(int(number[1] or "-" + (number[2] or number[3])))
     return " ".join(re.sub(r"(?<=\w)[_-]", " ", text).split())
@@ -42,17 +43,31 @@ def _among(header: str, kind: str) -> bool:
 
 
 def is_reversed(header: str) -> bool:
-    return _among(header, "reversed")
+    """Whether "yes" means solvent, by the header's name or by its legend, as in "(0 = yes)"."""
+    name = re.split(r"[(\[]", header)[0]
+    stem = re.sub(r"(flag|indicator|status)$", "", plain(name))
+    reverse = _among(stem, "reversed") or stem.removeprefix("is") in _negated()
+    for code, word in re.findall(r"\b([01]) ?[=:] ?([^,;/()\[\]\d]+)", header):
+        if (stated := meaning(word, reverse=reverse)) is not None:
+            return stated != int(code)
+    return reverse
+
+
+def as_word(value: str, header: str) -> str:
+    """A label in a form whose meaning no longer rests on its header."""
+    stated = meaning(value, reverse=is_reversed(header))
+    return value if stated is None else ("solvent", "default")[stated]
 
 
 def hints_at_outcome(header: str) -> bool:
     """A past default is a fact about the firm and no outcome."""
-    past = re.search(r"(?i)prior|prev|past|hist|lag|earlier|former", header)
+    past = re.search(r"(?i)prior|prev|past|hist|(?<!f)lag|earlier|former", header)
     return not past and any(hint in header.casefold() for hint in label_words("hints"))
 
 
 def is_label_header(header: str) -> bool:
-    return _among(header, "possible") or is_reversed(header) or hints_at_outcome(header)
+    name = re.split(r"[(\[]", header)[0]
+    return _among(name, "possible") or is_reversed(name) or hints_at_outcome(header)
 
 
 def stated_meanings(header: str, counts: Mapping[str, int], stated: str) -> dict[str, int]:

@@ -9,11 +9,15 @@ _SLACK_DAYS = 13  # Fiscal years of 52 or 53 weeks end a few days apart.
 
 
 def _keys(rows: pd.DataFrame) -> tuple[NDArray[np.intp], NDArray[np.int64]]:
-    """The dated rows by firm, date and place in the file, with a number that sorts them so."""
+    """The dated rows by firm and date, with a number that sorts them so.
+
+    Of one firm and date, the row that counts comes last: the latest one that does not yield.
+    """
     days = rows["date"].to_numpy("datetime64[D]")
     dated = np.flatnonzero(~np.isnat(days))
     keys = rows["firm"].to_numpy(np.int64)[dated] * _SPAN + days[dated].astype(np.int64)
-    order = np.argsort(keys, kind="stable")
+    yields = rows["yields"].to_numpy()[dated] if "yields" in rows else False
+    order = np.argsort(2 * keys - yields, kind="stable")
     return dated[order], keys[order]
 
 
@@ -45,7 +49,7 @@ def is_last(rows: pd.DataFrame) -> NDArray[np.bool_]:
 
 
 def superseded(rows: pd.DataFrame) -> NDArray[np.bool_]:
-    """Whether a later row of the file has the same firm and date."""
+    """Whether another row with the same firm and date counts in its place."""
     positions, keys = _keys(rows)
     repeated = np.zeros(len(rows), bool)
     repeated[positions[:-1][keys[1:] == keys[:-1]]] = True

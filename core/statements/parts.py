@@ -13,15 +13,16 @@ import pyarrow as pa
 from core.errors import InputError
 from core.formatting import counted, listed
 from core.reading.cells import Column, Positions
-from core.reading.dates import date_orders, parse_period, parse_periods
+from core.reading.dates import date_orders, is_period, parse_period, parse_periods, within_year
 from core.reading.numbers import Numbers, decimal_marks, parse_numbers, without_missing
 from core.reading.table import Table
-from core.reading.units import is_unit, split_unit
+from core.statements.amounts import header_unit, unit_factors
 from core.statements.items import ITEMS
 from core.statements.notes import Notes
 from core.statements.options import ReadOptions
 from core.statements.ratios import RATIOS
 from core.statements.record import BadCells, ColumnUse
+from core.statements.vocabulary import secondary_values
 
 ITEM, VARIABLE, EXTRA = "item:", "variable:", "extra:"
 """Prefixes that keep a file's own headers apart from the standard columns of a part."""
@@ -29,6 +30,7 @@ OVERLONG = "The row has more cells than the header, so its values may have slipp
 
 _LISTED_CELLS = 1000
 _LONG = 20_000
+_ROUNDED_ID = r"\d[.,]\d+[eE]\+\d\d"
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,13 +38,16 @@ class Part:
     """`frame` has source, line and set_aside, and items, variables and extras by their prefixes.
 
     Where the table gives them it also has id, name, period, date, label, defaulted, and undated,
-    which is 1 for a default date that could not be read.
+    which is 1 for a default date that could not be read, and secondary, which is 1 for a
+    statement that yields to another of the same firm and period.
     """
 
     name: str
     frame: pd.DataFrame
     headers: dict[str, str]
     """The header of the column that holds each role."""
+    unit: float | None = None
+    """The size of the unit of its amounts, where the table names one."""
 
 
 def _is_numeric(role: str) -> bool:
@@ -117,10 +122,22 @@ class _Reader:
             self._report(column, "unreadable", read.unreadable)
             frame["defaulted"] = read.dates
             frame["undated"] = np.isin(np.arange(len(table)), read.unreadable).astype(float)
-        self._align_units(frame, columns)
+        factors, unit = unit_factors(table, columns, self.notes)
+        frame |= {ITEM + item: frame[ITEM + item] * factor for item, factor in factors.items()}
+        if marks := [
+            column.strings().isin(values).to_numpy()
+            for column in table.columns
+            if (values := secondary_values(column.header))
+        ]:
+            frame["secondary"] = np.any(marks, axis=0).astype(float)
+        if "id" in columns and (cut := frame["id"].head(500).str.fullmatch(_ROUNDED_ID)).any():
+            self.notes.warn(
+                f"Ids such as '{frame['id'][cut.idxmax()]}' in {table.name} have been rounded by a "
+                "spreadsheet, so different firms may share one. Export them as text."
+            )
         self._blank_overlong(frame)
         headers = {role: column.header for role, column in columns.items()}
-        return Part(table.name, pd.DataFrame(frame, copy=False), headers)
+        return Part(table.name, pd.DataFrame(frame, copy=False), headers, unit)
 
     def _sources(self) -> pd.Categorical:
         table = self.table
@@ -166,7 +183,7 @@ class _Reader:
 
     def _in_percent(self, column: Column, values: np.ndarray) -> bool:
         """A workbook stores 12% as 0.12 whatever its header says, so there the figures decide."""
-        if not _unit(column)[1] or column.sample().strings().str.contains("%").any():
+        if not header_unit(column)[1] or column.sample().strings().str.contains("%").any():
             return False
         return column.numbers is None or bool((np.abs(values) > 1.5).mean() > 0.25)
 
@@ -176,9 +193,7 @@ class _Reader:
             return self._unusable_periods(column)
         self._report(column, "unreadable", read.unreadable)
         if quarter is not None and read.text.str.len().max() == 4:
-            number = quarter.strings().str.extract(r"^\D*([1-4])\D*$")[0]
-            joined = (read.text + "Q" + number).fillna(read.text)
-            read = parse_periods(Column.of(joined), self.form[column])
+            read = parse_periods(_with_part(read.text, quarter), self.form[column])
         return read.text, read.dates
 
     def _unusable_periods(self, column: Column) -> tuple[pd.Series, pd.Series]:
@@ -189,17 +204,6 @@ class _Reader:
         )
         blank = parse_periods(Column(None, np.full(len(column), np.nan)), self.form[column])
         return blank.text, blank.dates
-
-    def _align_units(self, frame: dict[str, Any], columns: dict[str, Column]) -> None:
-        """Amounts under headers with different units go into the unit of the total assets."""
-        amounts = [role for role in ITEMS if role in columns and role != "employees"]
-        scales = {role: scale for role in amounts if (scale := _unit(columns[role])[0])}
-        unit = next(iter(scales.values()), None)
-        for role, scale in scales.items():
-            if unit and scale != unit:
-                frame[ITEM + role] = frame[ITEM + role] * (scale / unit)
-                first = columns[next(iter(scales))].header
-                self.notes.say(f"'{columns[role].header}' is converted to the unit of '{first}'.")
 
     def _blank_overlong(self, frame: dict[str, Any]) -> None:
         table = self.table
@@ -230,15 +234,23 @@ class _Reader:
         frame["set_aside"] = frame["set_aside"].mask(slipped, OVERLONG)
 
 
+def _with_part(years: pd.Series, column: Column) -> Column:
+    """Years together with the quarters or months of another column."""
+    parts = column.strings().fillna("")
+    months = bool(re.search(r"(?i)mon|月", column.header)) or any(
+        part.isdecimal() and 4 < int(part) <= 12 for part in parts.unique()
+    )
+    codes, pairs = pd.factorize(years + " " + parts)
+    texts = []
+    for year, _, part in (pair.partition(" ") for pair in pairs):
+        period = within_year(year, part, months) if year else None
+        texts.append(period.text if period else part if is_period(part) else year)
+    return Column.of(texts).take(codes)
+
+
 def _rows(lines: np.ndarray) -> str:
     numbers = listed([str(line) for line in lines.tolist()], 4)
     return f"row {numbers} does" if len(lines) == 1 else f"rows {numbers} do"
-
-
-def _unit(column: Column) -> tuple[float | None, bool]:
-    texts = [column.header, *(text for text in column.also if text and is_unit(text))]
-    units = [split_unit(text)[1:] for text in texts]
-    return next((scale for scale, _ in units if scale), None), any(flag for _, flag in units)
 
 
 def _identifiers(column: Column) -> pd.Series:

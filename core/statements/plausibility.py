@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from core.formatting import counted
-from core.statements.items import EXPENSES, ITEMS, complete_items
+from core.formatting import counted, listed
+from core.statements.items import EXPENSES, FUNDING, ITEMS, complete_items
 from core.statements.notes import Notes
 
 PARTS_OF_ASSETS = ("current_assets", "cash", "receivables", "inventories", "intangibles")
@@ -15,6 +15,28 @@ _SAMPLE = 5_000
 
 def _mostly(holds: pd.Series, among: pd.Series, share: float = 0.9) -> bool:
     return bool(among.any()) and holds.to_numpy()[among.to_numpy()].mean() >= share
+
+
+def _without_credit_signs(
+    items: pd.DataFrame, sample: pd.DataFrame, name: str, notes: Notes
+) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """A trial balance shows what the firm owes with a minus, so that all lines add up to zero."""
+    owed = sample.get("total_liabilities", pd.Series(0.0, sample.index))
+    if not _mostly(owed < 0, owed.abs() > 0):
+        return items, sample
+    turned = [item for item in items if ITEMS[item].section == FUNDING]
+    assets = sample["total_assets"]
+    rest = (assets + owed + sample.get("equity", np.nan)).abs()
+    if not _mostly(rest <= 0.01 * assets, rest.notna()):
+        turned = [item for item in turned if not ITEMS[item].may_be_negative]
+    turned = [i for i in turned if ITEMS[i].may_be_negative or items[i].median() < 0]
+    notes.warn(
+        f"Liabilities are negative throughout {name}, as in a trial balance, so the sign of "
+        f"{listed([ITEMS[item].label for item in turned], 4)} is turned. Check the signs of sales "
+        "and profits."
+    )
+    items = items.assign(**{item: 0.0 - items[item] for item in turned})
+    return items, items.loc[sample.index, sample.columns]
 
 
 def correct_items(items: pd.DataFrame, name: str, notes: Notes) -> pd.DataFrame:
@@ -28,6 +50,7 @@ def correct_items(items: pd.DataFrame, name: str, notes: Notes) -> pd.DataFrame:
     if "total_assets" not in items:
         return items
     assets = sample["total_assets"]
+    items, sample = _without_credit_signs(items, sample, name, notes)
     if "total_liabilities" in items and "liabilities_and_equity" not in items:
         liabilities = sample["total_liabilities"]
         both = (assets > 0) & liabilities.notna()

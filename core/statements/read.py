@@ -18,6 +18,7 @@ from core.reading.formats import read_grids
 from core.reading.source import Source, open_path, unpack
 from core.reading.table import Table
 from core.reading.typed import from_frame
+from core.statements.accounts import name_files
 from core.statements.assemble import assemble, columns_under
 from core.statements.combine import combine
 from core.statements.demo import demo_table
@@ -130,6 +131,7 @@ def _roled_tables(
     tables = [t for g in _grids(inputs, options) for t in find_tables(g, stored | chosen, notes)]
     if not tables:
         raise InputError("There is no file to read.", "Choose a file of statements.")
+    tables = name_files(tables)
     for header in chosen:
         if not any(find_column(table, header) for table in tables):
             raise InputError(
@@ -140,7 +142,8 @@ def _roled_tables(
     def roled_as(tables: list[Table]) -> list[_Roled]:
         return [(table, assign_roles(table, chosen, stored)) for table in tables]
 
-    roled = roled_as(tables)
+    roled = _without_prose(roled_as(tables), notes)
+    tables = [table for table, _ in roled]
     if len(tables) > 1:
         roles = {use.role for _, uses in roled for use in uses}
         if "period" not in roles and (dated := name_periods(tables, notes)):
@@ -155,6 +158,21 @@ def _roled_tables(
             "Put the statements below a row of headers, one to a row.",
         )
     return filled
+
+
+def _without_prose(roled: list[_Roled], notes: Notes) -> list[_Roled]:
+    """Archives come with field descriptions and terms of use, which hold nothing to read."""
+
+    def is_prose(table: Table, uses: list[ColumnUse]) -> bool:
+        unknown = not any(use.recognised or use.role == "predictor" for use in uses)
+        texts = table.columns[0].first_texts(20) if table.columns else []
+        return unknown and sum(len(text.split()) for text in texts) > 3 * len(texts)
+
+    prose = [table for table, uses in roled if len(roled) > 1 and is_prose(table, uses)]
+    if not prose or len(prose) == len(roled):
+        return roled
+    notes.say(f"Not read as statements: {listed([table.name for table in prose], 4)}.")
+    return [(table, uses) for table, uses in roled if table not in prose]
 
 
 def _is_one_firm(roled: _Roled) -> bool:

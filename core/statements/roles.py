@@ -4,18 +4,26 @@ import re
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
-from itertools import pairwise
-
-import pandas as pd
 
 from core.errors import InputError
 from core.formatting import listed
 from core.reading.cells import Column
-from core.reading.dates import is_no_date, is_period, parse_period
-from core.reading.numbers import numeric_share, without_missing
+from core.reading.dates import is_part_of_year, is_period, parse_period
+from core.reading.numbers import without_missing
 from core.reading.table import Table
-from core.statements.items import ITEMS
-from core.statements.label_values import hints_at_outcome, is_label_header, meaning
+from core.statements.column_shapes import (
+    comes_in_runs,
+    counts_rows,
+    first_values,
+    holds_labels,
+    holds_periods,
+    is_code,
+    is_key,
+    is_ratio,
+    is_text,
+)
+from core.statements.items import EXPENSES, ITEMS
+from core.statements.label_values import hints_at_outcome, is_label_header
 from core.statements.options import ReadOptions
 from core.statements.published import us_roles
 from core.statements.ratios import RATIOS
@@ -25,11 +33,8 @@ from core.statements.vocabulary import ROLES, SHARED_ROLES, match_header, plain,
 STORED = "Mapped for an earlier file"
 
 _CHOSEN, _REMEMBERED, _PUBLISHED, _GUESSED = -3, -2, -1, 1000
-_ID_HEADER = re.compile(
-    r"(?i:(^|[\W_])(id|nr|no|key|code|identifier|nummer)\W*$|^id[\W_])|[a-z]I[Dd]$|nummer$|编号|代码"
-)
 _OTHER_DATE = re.compile(r"(?i)found|incorp|establ|birth|gründ|成立|ipo|list|matur|open|start")
-_PADDED = re.compile(r"0\d{2,}")
+_NO_RATIOS = ("id", "name", "period", "segment", "external_rating", "ignore")
 _MOST_SEGMENTS = 60
 
 
@@ -89,6 +94,8 @@ def assign_roles(
         for header, role in mapping.items():
             if column := find_column(table, header):
                 claims[column.header] = _Claim(column, role, rank, reason)
+    _free_ratios(table, claims)
+    _find_quarter(claims)
     _settle_rivals(claims)
     _free_lone_items(table, claims)
     _guess_keys(table, claims)
@@ -130,6 +137,39 @@ def _by_header(table: Table) -> dict[str, _Claim]:
     return claims
 
 
+def _free_ratios(table: Table, claims: dict[str, _Claim]) -> None:
+    """Ready-made ratios may bear any header, also one such as "Turnover" or "Rating"."""
+    items = [claim for claim in claims.values() if claim.role in ITEMS]
+    if "total_assets" in _held(claims):
+        return
+    words = [c for c in claims.values() if c.role in _NO_RATIOS and is_ratio(c.column)]
+    # Amounts in billions are small too, but they come among other items and are not negative.
+    signed = any(
+        text.startswith("-")
+        for claim in items
+        if not ITEMS[claim.role].may_be_negative and claim.role not in EXPENSES
+        for text in claim.column.first_texts(60)
+    )
+    loose = signed or any(is_ratio(c) for c in table.columns if c.header not in claims)
+    for claim in words + (items if loose and all(is_ratio(c.column) for c in items) else []):
+        if claim.rank >= 0:
+            claim.role, claim.reason = "predictor", "Its values look like ready-made ratios"
+
+
+def _find_quarter(claims: dict[str, _Claim]) -> None:
+    """Beside a year, "Period" may number the quarters. "Q" and "Month" may be anything."""
+    dated = [claim for claim in claims.values() if claim.role == "period"]
+    for header, claim in list(claims.items()):
+        if claim.rank < 0 or claim.role not in ("period", "quarter"):
+            continue
+        texts = claim.column.first_texts(40)
+        numbered = bool(texts) and sum(map(is_part_of_year, texts)) >= 0.8 * len(texts)
+        if claim.role == "period" and numbered and len(dated) > 1:
+            claim.role = "quarter"
+        elif claim.role == "quarter" and not ((numbered and dated) or holds_periods(claim.column)):
+            del claims[header]
+
+
 def _settle_rivals(claims: dict[str, _Claim]) -> None:
     """Of the columns that claim one role, the best named one that has values keeps it."""
     holders: dict[str, _Claim] = {}
@@ -169,45 +209,6 @@ def _free_lone_items(table: Table, claims: dict[str, _Claim]) -> None:
             claim.role, claim.reason = "predictor", "No ratio can be computed from it"
 
 
-def _values(column: Column) -> pd.Series:
-    """The first cells as text, without the very last rows, which may be totals and notes."""
-    stop = min(len(column) - (2 if len(column) > 6 else 0), 3000)
-    return without_missing(column.take(slice(stop))).strings()
-
-
-def _is_key(*columns: Column) -> bool:
-    keys = pd.concat([_values(column) for column in columns], axis=1).dropna()
-    return len(keys) > 0 and keys.duplicated().mean() < 0.05
-
-
-def _is_text(column: Column) -> bool:
-    return numeric_share(column) < 0.5
-
-
-def _is_padded(column: Column) -> bool:
-    return column.text is not None and any(map(_PADDED.fullmatch, column.first_texts(100)))
-
-
-def _comes_in_runs(column: Column) -> bool:
-    """Whether whole numbers repeat from row to row, as a firm's number does over its years."""
-    texts = column.first_texts(200)
-    repeats = sum(before == after for before, after in pairwise(texts))
-    return all(map(str.isdecimal, texts)) and len(set(texts)) > 2 and repeats > 0.4 * len(texts)
-
-
-def _holds_periods(column: Column) -> bool:
-    texts = [text for text in column.first_texts(40) if not is_no_date(text)]
-    return bool(texts) and sum(map(is_period, texts)) >= 0.8 * len(texts)
-
-
-def _holds_labels(column: Column, words_only: bool = False) -> bool:
-    counts = _values(column.sample()).value_counts()
-    known = [value for value in counts.index if meaning(value) is not None]
-    if words_only:
-        return {meaning(value, words_only=True) for value in known} >= {0, 1}
-    return len(counts) <= 2 or (len(counts) <= 6 and counts[known].sum() > 0.8 * counts.sum())
-
-
 def _guess_keys(table: Table, claims: dict[str, _Claim]) -> None:
     """Find the label, the firm and the period among the columns that no header explains."""
 
@@ -221,35 +222,35 @@ def _guess_keys(table: Table, claims: dict[str, _Claim]) -> None:
     if "default_date" not in _held(claims):
         label = [c.column for c in claims.values() if c.role == "default" and c.rank >= 0]
         named = label + [column for column in free() if hints_at_outcome(column.header)]
-        dates = [c for c in named if _holds_periods(c.distinct())]
+        dates = [c for c in named if holds_periods(c.distinct())]
         take("default_date", dates, "Its values look like default dates")
     if "default" not in _held(claims):
-        named = [c for c in free() if is_label_header(c.header) and _holds_labels(c)]
-        named.sort(key=lambda column: (not hints_at_outcome(column.header), _is_text(column)))
-        if not table.has_headers:
+        named = [c for c in free() if is_label_header(c.header) and holds_labels(c)]
+        named.sort(key=lambda column: (not hints_at_outcome(column.header), is_text(column)))
+        if not table.has_headers or all(map(str.isdecimal, table.headers)):
             ends = [*free()[-1:], *free()[:1]]
-            named = [c for c in ends if _holds_labels(c) and not _holds_periods(c)]
-        named = named or [c for c in free() if _is_text(c) and _holds_labels(c, words_only=True)]
+            named = [c for c in ends if holds_labels(c) and not holds_periods(c)]
+        named = named or [c for c in free() if is_text(c) and holds_labels(c, words_only=True)]
         take("default", named, "Its values look like a default label")
     held = _held(claims)
-    if "quarter" in held and "period" not in held and _holds_periods(held["quarter"].column):
+    if "quarter" in held and "period" not in held and holds_periods(held["quarter"].column):
         held["quarter"].role = "period"
     _choose_id(claims)
     held = _held(claims)
     firm, period = held.get("id"), held.get("period")
-    dated = [] if period else [column for column in free() if _holds_periods(column)]
+    dated = [] if period else [column for column in free() if holds_periods(column)]
     dated = [column for column in dated if not _OTHER_DATE.search(column.header)]
     if firm is None:
         when = [period.column] if period else dated[:1]
-        named = [c for c in free() if _ID_HEADER.search(c.header) or _is_padded(c)]
+        named = [column for column in free() if is_code(column)]
         first = [c for c in free()[:1] if c is table.columns[0]]
-        first = [c for c in first if _is_text(c) or (when and _comes_in_runs(c))]
-        firms = [c for c in named + first if c not in dated and _is_key(c, *when)]
+        first = [c for c in first if is_text(c) or (when and comes_in_runs(c))]
+        firms = [c for c in named + first if c not in dated and is_key(c, *when)]
         take("id", firms, "Its values tell the firms apart")
         firm = _held(claims).get("id")
     # A year of founding is no period: a period tells one firm's rows apart.
-    if firm and not _is_key(firm.column):
-        dated = [column for column in dated if _is_key(firm.column, column)]
+    if firm and not is_key(firm.column):
+        dated = [column for column in dated if is_key(firm.column, column)]
     elif table.has_headers:
         dated = [c for c in dated if re.search(r"(?i)period|fiscal|report|statement", c.header)]
     take("period", dated, "Its values are years or dates")
@@ -260,33 +261,26 @@ def _choose_id(claims: dict[str, _Claim]) -> None:
     held = _held(claims)
     firm, name = held.get("id"), held.get("name")
     if name and firm and firm.rank >= 0 and plain(firm.column.header) == "id" and "period" in held:
-        panel = not _is_key(name.column) and _is_key(name.column, held["period"].column)
-        if panel and _values(firm.column).is_unique:
+        panel = not is_key(name.column) and is_key(name.column, held["period"].column)
+        if panel and first_values(firm.column).is_unique:
             firm.role, firm.reason, firm = "ignore", "It numbers the rows, not the firms", None
     if name and firm is None:
         name.role = "id"
 
 
-def _counts_rows(column: Column) -> bool:
-    texts = column.first_texts(100)
-    if len(texts) < 8 or not all(map(str.isdecimal, texts[:-2])):
-        return False
-    return all(int(after) == int(before) + 1 for before, after in pairwise(texts[:-2]))
-
-
 def _by_cells(column: Column, labelled: bool) -> _Claim:
     """The role of a column whose header says nothing."""
     header = column.header
-    if labelled and hints_at_outcome(header) and (_holds_labels(column) or _holds_periods(column)):
+    if labelled and hints_at_outcome(header) and (holds_labels(column) or holds_periods(column)):
         role, reason = "ignore", "It seems to restate the outcome"
-    elif (coded := bool(_ID_HEADER.search(header)) or _is_padded(column)) or _is_text(column):
-        values = _values(column).dropna()
+    elif (coded := is_code(column)) or is_text(column):
+        values = first_values(column).dropna()
         few = values.nunique() <= min(_MOST_SEGMENTS, max(len(values) / 2, 1))
-        if few and not _holds_periods(column):
+        if few and not holds_periods(column):
             role, reason = "segment", "A few distinct values"
         else:
             role, reason = "ignore", "An id or a code predicts nothing" if coded else "Text"
-    elif _counts_rows(column):
+    elif counts_rows(column):
         role, reason = "ignore", "A row number predicts nothing"
     else:
         role, reason = "predictor", "Numbers under an unknown header"

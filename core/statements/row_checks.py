@@ -8,7 +8,7 @@ import pandas as pd
 
 from core.formatting import listed
 from core.statements import panel
-from core.statements.assemble import REPEATED
+from core.statements.assemble import OUTRANKED, REPEATED
 from core.statements.findings import PLACE_COLUMNS, Finding, in_rows
 from core.statements.items import ITEMS
 from core.statements.ratios import RATIOS, Ratio, item_columns
@@ -115,6 +115,9 @@ def repeats(statements: Statements) -> Iterator[Finding]:
     repeated = (rows["set_aside"] == REPEATED).to_numpy()
     text = "A later row has the same firm and period. Models learn only from the last one."
     yield from in_rows(statements, repeated, None, "Problem", "Repeated firm-periods", "", text)
+    outranked = (rows["set_aside"] == OUTRANKED).to_numpy()
+    text = f"{OUTRANKED}. Models learn only from that one."
+    yield from in_rows(statements, outranked, None, "Caution", "Repeated firm-periods", "", text)
     if rows["id"].is_unique:
         text = "They repeat an earlier row's figures. Random splits keep the copies together."
         copies = rows["firm"].duplicated().to_numpy()

@@ -12,7 +12,8 @@ from core.reading.cells import Column, Grid
 from core.reading.dates import is_period
 from core.reading.table import Table, find_table
 from core.statements.accounts import accounts_table
-from core.statements.items_down import read_accounts
+from core.statements.blocks import with_sections
+from core.statements.items_down import Accounts, read_accounts
 from core.statements.label_values import is_label_header
 from core.statements.notes import Notes
 from core.statements.vocabulary import Match, is_figure, match_header, plain, vendor_of
@@ -33,13 +34,17 @@ def find_tables(grids: list[Grid], mapping: Mapping[str, str], notes: Notes) -> 
         found = read_accounts(grid, match)
         if found is None:
             table = find_table(grid, lambda text: plain(text) in mapped or knows_dated(text))
-            tables.append(melt_years(table))
+            tables.append(melt_years(with_sections(table)))
         elif found:
             accounts += found
             if any(part.undated for part in found):
                 notes.warn(f"In {grid.name}, a column of figures has no period and is not read.")
+            if left := [repr(text) for part in found for text in part.left_out]:
+                notes.say(f"Plans and percentages in {grid.name} are not read: {listed(left, 4)}.")
             first = first or (grid, match)
-    if first:
+    if _is_summary(accounts, tables):
+        accounts = []
+    elif first:
         tables.insert(0, accounts_table(first[0], accounts, first[1]))
     kept = _data_tables([table for table in tables if len(table)], mapped)
     if not kept:
@@ -53,6 +58,18 @@ def find_tables(grids: list[Grid], mapping: Mapping[str, str], notes: Notes) -> 
     for notice in dict.fromkeys(notice for table in kept[:3] for notice in table.notices):
         notes.say(notice)
     return kept
+
+
+def _is_summary(accounts: list[Accounts], tables: list[Table]) -> bool:
+    """Whether one sheet of accounts that names no firm stands beside a table of many firms."""
+    stated = any(firm for part in accounts for firm, period in part.cells if period)
+    if len({part.sheet for part in accounts}) != 1 or stated:
+        return False
+    for table in tables:
+        roles = {match.role for header in table.headers if (match := match_header(header))}
+        if roles & {"id", "name"} and sum(map(is_figure, roles)) >= 2 and len(table) > 3:
+            return True
+    return False
 
 
 def _data_tables(tables: list[Table], mapped: Mapping[str, Match]) -> list[Table]:

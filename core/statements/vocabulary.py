@@ -33,8 +33,18 @@ SHARED_ROLES = ("segment", "predictor", "ignore")
 """The roles that several columns of one table can have."""
 
 _UMLAUTS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue", "&": "and"})
+_BARE_VOWELS = str.maketrans("äöü", "aou")
 _NUMBERING = re.compile(
-    r"^\s*(?:(?:[a-e]|[ivx]+|\d{1,2})[.)]\s+|[一二三四五六七八九十]、|(?:其中|加|减):|us-gaap[:_]|less:)"
+    r"^\s*(?:(?:[a-e]|[ivx]+|\d{1,2})[.)]\s+|[一二三四五六七八九十]、|(?:其中|加|减):|less:|"
+    r"(?:us-gaap|ifrs-full|ifrs|dei)[:_]|fs_\w+\.|(?:sum of|summe von) (?=\w))"
+)
+# Footnote marks, and the instruction that Chinese forms print beside a profit.
+_ANNOTATION = re.compile(r"\s*(?:[¹²³⁴]+|\(\d\)|\[\d\]|[(（][^()（）]*填列[)）])\s*$")
+_TWO_NAMES = (
+    re.compile(r"\s*[(\[](\w+)[)\]]\s*(.+)"),
+    re.compile(r"(.+?)\s+[/|-]\s+(.+)"),
+    re.compile(r"([ -~]+?)\s*([\u4e00-\u9fff].*)"),
+    re.compile(r"([\u4e00-\u9fff]+)\s*([ -~]+)"),
 )
 _BRACKETED = re.compile(r"(.+?)[(\[](.+)[)\]]\s*")
 _VENDOR_CODES = 3
@@ -65,9 +75,10 @@ def _aliases() -> dict[str, Any]:
 
 def _index(section: Mapping[str, str], first_rank: int = 0) -> dict[str, Match]:
     return {
-        plain(alias): Match(role, rank)
+        plain(spelt): Match(role, rank)
         for role, aliases in section.items()
         for rank, alias in enumerate(aliases.split("|"), first_rank)
+        for spelt in (alias, alias.translate(_BARE_VOWELS))
     }
 
 
@@ -97,8 +108,12 @@ _RATIO_NAMES = {_ratio_key(name): name for name in RATIOS}
 @lru_cache(maxsize=20_000)
 def _keys(header: str) -> tuple[str, ...]:
     """The header as it is, then without its unit and numbering. A percentage is no amount."""
-    stem, _, percent = split_unit(header)
-    return (plain(header),) if percent else (plain(header), plain(_NUMBERING.sub("", stem)))
+    stem, _, percent = split_unit(_ANNOTATION.sub("", header) if "(2)" not in header else header)
+    return (
+        (plain(header),)
+        if percent
+        else (plain(header), plain(_NUMBERING.sub("", stem)).rstrip("/"))
+    )
 
 
 def vendor_of(headers: Iterable[str]) -> str | None:
@@ -121,7 +136,23 @@ def match_header(header: str, vendor: str | None = None) -> Match | None:
         outer, inner = match_header(both[1].strip(), vendor), both[2]
         if outer and outer.role in (suggest_code(inner), getattr(match_header(inner), "role", "")):
             return outer
+    for pattern in _TWO_NAMES:
+        if both := pattern.fullmatch(header.strip()):
+            first, second = (match_header(name, vendor) for name in both.groups())
+            code = suggest_code(both[1])
+            if second and second.role in (getattr(first, "role", ""), code):
+                return second
     return None
+
+
+def describes_rows(header: str, kind: str) -> bool:
+    """Whether a header is in a list of the `rows` section of the aliases."""
+    return plain(header) in map(plain, _aliases()["rows"][kind].split("|"))
+
+
+def secondary_values(header: str) -> list[str]:
+    """The values under this header that mark the lesser of a firm's two statements."""
+    return str(_aliases()["secondary"].get(plain(header), "")).split()
 
 
 def is_known(header: str) -> bool:

@@ -10,11 +10,14 @@ from core.reading.cells import Column, blank_rows
 from core.reading.dates import MONTH_FIRST, is_period, parse_period
 from core.reading.numbers import without_missing
 from core.reading.table import Table, distinct_headers
-from core.statements.vocabulary import is_known, match_header, plain
+from core.statements.amounts import header_unit
+from core.statements.vocabulary import is_figure, is_known, match_header, plain
 
 _PERIOD = (
     r"(?:\d\d?[./-]\d\d?[./-]\d{4}|\d{4}-\d\d-\d\d|\d{4}年\d\d?月\d\d?日|q[1-4][ _-]?\d{4}|"
-    r"(?<![a-z])fy ?\d\d(?:\d\d)?|\d{4}[ _-]?q[1-4]|\d{4}/\d\d|\d{4}(?:年度?)?)"
+    r"(?:\d\d?\.?[ -]|(?<![a-z]))(?:jan|feb|mar|apr|may|jun|jul|aug|sep|o[ck]t|nov|de[cz])"
+    r"(?:[a-z]*ber|ch|il|[ey]|[ru]+ary|ust)?\.?(?: \d\d?,)?[ -]\d\d(?:\d\d)?|"
+    r"(?<![a-z])fy ?\d\d(?:\d\d)?|\d{4}[ _-]?q[1-4]|\d{4}[/-]\d\d|\d{8}|\d{4}(?:年度?|a\b)?)"
 )
 _EMBEDDED = re.compile(rf"(?<!\d){_PERIOD}(?!\d)", re.I)
 _RELATIVE = re.compile(r"(?:last avail\.? yr|year ?- ?(\d+))\s*$", re.I)
@@ -24,7 +27,7 @@ def split_period(header: str) -> tuple[str, str] | None:
     """A header's item and its period. Orbis's "Year - 1" gives the period "-1"."""
     if match := _RELATIVE.search(header):
         period = f"-{match[1] or 0}"
-    elif (match := _EMBEDDED.search(header)) and is_period(match[0]):
+    elif match := next((m for m in _EMBEDDED.finditer(header) if is_period(m[0])), None):
         period = match[0]
     else:
         return None
@@ -47,6 +50,16 @@ def _is_period_column(column: Column) -> bool:
     return getattr(match_header(column.header), "role", "") == "period"
 
 
+def _continued(dated: dict[str, dict[str, Column]]) -> dict[str, dict[str, Column]]:
+    """One series for an item that changes its name or its unit over the years."""
+    merged: dict[str, dict[str, Column]] = {}
+    for stem, series in dated.items():
+        role = getattr(match_header(next(iter(series.values())).header), "role", "")
+        follows = is_figure(role) and not merged.get(f":{role}", {}).keys() & series.keys()
+        merged.setdefault(f":{role}" if follows else stem, {}).update(series)
+    return merged
+
+
 def melt_years(table: Table) -> Table:
     """One row per firm and period, if the table has its years across; else the table itself."""
     dated: dict[str, dict[str, Column]] = defaultdict(dict)
@@ -56,6 +69,7 @@ def melt_years(table: Table) -> Table:
             dated[plain(split[0])][split[1]] = replace(column, header=split[0])
         else:
             fixed.append(column)
+    dated = _continued(dated)
     periods = sorted({period for series in dated.values() for period in series}, key=_order)
     names = [next(iter(series.values())) for series in dated.values()]
     known = sum(is_known(column.header) for column in names)
@@ -72,7 +86,10 @@ def melt_years(table: Table) -> Table:
         replace(Column.stack([series.get(p, blank) for p in periods]), header=first.header)
         for first, series in zip(names, dated.values(), strict=True)
     ]
-    varying = [replace(c, also=first.also) for c, first in zip(varying, names, strict=True)]
+    varying = [
+        replace(column, also=first.also, units=_units(series, periods, firms))
+        for column, first, series in zip(varying, names, dated.values(), strict=True)
+    ]
     # Exports fill the years before a firm existed with "n.a.".
     absent = blank_rows([without_missing(column) for column in varying], len(order))
     order = order[~np.isin(order, absent)]
@@ -94,6 +111,13 @@ def melt_years(table: Table) -> Table:
         reshaped=True,
         notices=(*table.notices, notice),
     )
+
+
+def _units(series: dict[str, Column], periods: list[str], firms: int) -> np.ndarray | None:
+    units = {period: header_unit(column)[0] or np.nan for period, column in series.items()}
+    if len({unit for unit in units.values() if unit == unit}) < 2:
+        return None
+    return np.repeat([units.get(period, np.nan) for period in periods], firms)
 
 
 def _period_column(periods: list[str], latest: Column | None, firms: int) -> Column:

@@ -53,6 +53,10 @@ def read(*contents, remembered=None, **options):
     return read_statements(sources, ReadOptions(**options), remembered=remembered)
 
 
+def by_firm(statements):
+    return statements.take(statements.rows.sort_values(["id", "date"]).index.to_numpy())
+
+
 def assert_gives(statements, table, labelled=True):
     """Compare with ratios that pandas computes from the table itself."""
     assert statements.rows["id"].tolist() == table["Company ID"].tolist()
@@ -104,6 +108,43 @@ def ods(rows):
     return zipped({"mimetype": kind, "META-INF/manifest.xml": "<m/>", "content.xml": content})
 
 
+def xls(rows):
+    """One sheet of BIFF8 records in a compound file, with its sectors out of order."""
+
+    def record(kind, body=b""):
+        return struct.pack("<HH", kind, len(body)) + body
+
+    def cell(row, column, value):
+        place = struct.pack("<3H", row, column, 0)
+        if value == "#DIV/0!":
+            return record(0x205, place + b"\x07\x01")
+        if isinstance(value, str):
+            words = struct.pack("<HB", len(value), 1) + value.encode("utf-16-le")
+            return record(0x204, place + words)
+        return record(0x203, place + struct.pack("<d", value))
+
+    def entry(name, kind, child, start, length):
+        name = (name + "\0").encode("utf-16-le")
+        return struct.pack("<64sHBB3i36xiQ", name, len(name), kind, 1, -1, -1, child, start, length)
+
+    book, sheet = (record(0x809, struct.pack("<HH12x", 0x600, kind)) for kind in (5, 16))
+    book += record(0x85, struct.pack("<I", len(book) + 17) + b"\0\0\x01\0A") + record(10)
+    sheet += b"".join(
+        cell(r, c, value) for r, row in enumerate(rows) for c, value in enumerate(row)
+    )
+    stream = (book + sheet + record(10)).ljust(4096, b"\0")
+    sectors = [stream[at : at + 512].ljust(512, b"\0") for at in range(0, len(stream), 512)]
+    chain = [-3, -2, -2, *range(2, len(sectors) + 1)]
+    head = b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1" + bytes(16)
+    head += struct.pack("<5H6x10i", 62, 3, 0xFFFE, 9, 6, 0, 1, 1, 0, 4096, -2, 0, -2, 0, 0)
+    table = struct.pack(f"<{len(chain)}i", *chain)
+    folder = entry("Root Entry", 5, 1, -2, 0) + entry(
+        "Workbook", 2, -1, len(chain) - 1, len(stream)
+    )
+    parts = [head.ljust(512, b"\xff"), table.ljust(512, b"\xff"), folder.ljust(512, b"\0")]
+    return b"".join(parts + sectors[::-1])
+
+
 def xlsb(rows):
     def record(kind, body=b""):
         head = bytes([kind]) if kind < 128 else bytes([kind & 127 | 128, kind >> 7])
@@ -118,7 +159,9 @@ def xlsb(rows):
         sheet += record(0, struct.pack("<I", number) + bytes(13))
         for column, value in enumerate(row):
             place, words = struct.pack("<II", column, 0), isinstance(value, str)
-            sheet += record(5 + words, place + (wide(value) if words else struct.pack("<d", value)))
+            body = wide(value) if words else struct.pack("<d", value)
+            error = value == "#DIV/0!"
+            sheet += record(3, place + b"\x07") if error else record(5 + words, place + body)
     book = record(156, bytes(8) + wide("rId1") + wide("A")) + record(144) + record(132)
     link = '<Relationships><Relationship Id="rId1" Target="worksheets/sheet1.bin"/></Relationships>'
     return zipped(

@@ -99,6 +99,7 @@ def test_aligned_text_keeps_a_blank_cell_in_its_column():
         ("Müller & Söhne Größe", "cp1252"),
         ("Société Générale d’Électricité", "cp1252"),
         ("Zakłady Spółka Łódź", "cp1250"),
+        ("Łódź Świdnik", "cp1250"),
         ("Северный завод", "cp1251"),
         ("万科企业股份有限公司", "gbk"),
     ],
