@@ -6,6 +6,7 @@ import pyarrow as pa
 
 from core.formatting import counted
 from core.statements.notes import Notes
+from core.statements.parts import ITEM
 
 _MOST_YEARS = 40
 
@@ -13,6 +14,8 @@ _MOST_YEARS = 40
 def _is_one_firm(frame: pd.DataFrame) -> bool:
     """One borrower's accounts have each year of a run once, and no label to learn from."""
     if not 1 < len(frame) <= _MOST_YEARS or "date" not in frame or "label" in frame:
+        return False
+    if ITEM + "total_assets" not in frame:  # Ready-made ratios come from many firms.
         return False
     return bool((np.diff(np.sort(frame["date"].dt.year.to_numpy(np.float64))) == 1).all())
 
