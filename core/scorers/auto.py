@@ -24,27 +24,41 @@ from core.scorers.registry import make_scorer, model_kind
 STAGES = {"logit": (0.0, 0.05), "svm": (0.05, 0.6), "boosting": (0.6, 1.0)}
 """The candidates that need fitting, simplest first, with their part of the progress."""
 MOST_GIVEN_UP = 0.01
-"""However noisy the data, simplicity is not bought with more AR than this."""
+"""However noisy the data, Logit's simplicity is not bought with more AR than this."""
+DEFAULTS_PER_COEFFICIENT = 5
+"""With fewer, Logit follows noise, and the SVM with its penalty is the simpler model."""
 
 
-def choose(y: Flags, scores: dict[str, Floats]) -> tuple[str, str]:
+def choose(y: Flags, scores: dict[str, Floats], variables: int) -> tuple[str, str]:
     """The simplest candidate that is level with the best, and the reason in a sentence."""
+    order, aside = list(scores), ""
+    if np.bincount(y).min() < DEFAULTS_PER_COEFFICIENT * variables:
+        order.sort(key=lambda name: name != "svm")
+        aside = " With so few defaults for each variable, the SVM counts as simpler than Logit."
+    name, reason = _simplest_of_the_best(y, {name: scores[name] for name in order})
+    return name, reason + aside
+
+
+def _simplest_of_the_best(y: Flags, scores: dict[str, Floats]) -> tuple[str, str]:
     ars = {name: accuracy_ratio(y, candidate) for name, candidate in scores.items()}
     best = max(ars, key=ars.__getitem__)
-    simplest = next(iter(scores))
+    simpler = list(scores)[: list(scores).index(best)]
     if not cross_validated_ar(y, scores[best]).low > 0:
-        return simplest, "No model is clearly better than chance, so the simplest is kept."
-    for name in list(scores)[: list(scores).index(best)]:
+        return next(
+            iter(scores)
+        ), "No model is clearly better than chance, so the simplest is kept."
+    for name in simpler:
         gap = ar_difference(y, scores[best], scores[name])
-        if gap.value <= min(gap.error * FOLD_ERROR_FACTOR, MOST_GIVEN_UP):
+        most = MOST_GIVEN_UP if name == "logit" else np.inf
+        if gap.value <= min(gap.error * FOLD_ERROR_FACTOR, most):
             return name, (
                 f"It is simpler than {model_kind(best).label} and only {100 * gap.value:.1f} "
                 "points of AR behind it, which is within the noise."
             )
     reason = f"It has the highest cross-validated AR, {format_ar(ars[best])}"
-    if best == simplest:
+    if not simpler:
         return best, f"{reason}, and is the simplest."
-    lead = min(ars[best] - ars[name] for name in list(scores)[: list(scores).index(best)])
+    lead = min(ars[best] - ars[name] for name in simpler)
     return best, f"{reason}, and leads every simpler model by at least {100 * lead:.1f} points."
 
 
@@ -91,7 +105,8 @@ class Auto(Scorer):
         scores = fitted._compete(sample, seed, progress)
         honest = np.empty(len(sample.y))
         for train, test in firm_folds(sample.y, sample.firms, FOLDS, seed):
-            name, _ = choose(sample.y[train], {name: s[train] for name, s in scores.items()})
+            others = {name: candidate[train] for name, candidate in scores.items()}
+            name, _ = choose(sample.y[train], others, sample.X.shape[1])
             # Different models share no scale, so the fold takes the winner's scores by rank.
             ranks = np.sort(scores[name][test]).searchsorted(scores[name][test])
             honest[test] = np.sort(scores[fitted.chosen_][test])[ranks]
@@ -108,7 +123,7 @@ class Auto(Scorer):
         scores["blend"] = Yardstick.of(mean).standardise(mean)
         estimates = {name: cross_validated_ar(sample.y, s) for name, s in scores.items()}
         self.candidates_ = {name: [ar.value, ar.error] for name, ar in estimates.items()}
-        self.chosen_, self.reason_ = choose(sample.y, scores)
+        self.chosen_, self.reason_ = choose(sample.y, scores, sample.X.shape[1])
         self.winner_ = models[self.chosen_]
         self._take_shape_of(self.winner_)
         return scores

@@ -65,10 +65,14 @@ def test_the_simpler_model_wins_a_tie_but_not_a_real_gap():
     signal, blur = rng.normal(size=(2, 3000))
     y = (signal + rng.normal(size=3000) > 1.5).astype(np.int8)
     level = sorted([signal + 0.1 * blur, signal - 0.1 * blur], key=lambda s: roc_auc_score(y, s))
-    name, reason = choose(y, {"logit": level[0], "svm": level[1]})
+    name, reason = choose(y, {"logit": level[0], "svm": level[1]}, 3)
     assert (name, "within the noise" in reason) == ("logit", True)
-    assert choose(y, {"logit": signal + blur, "svm": signal})[0] == "svm"
-    assert "chance" in choose(y, {"logit": blur, "svm": -blur})[1]
+    assert choose(y, {"logit": signal + blur, "svm": signal}, 3)[0] == "svm"
+    assert "chance" in choose(y, {"logit": blur, "svm": -blur}, 3)[1]
+    # With few defaults for each variable, Logit needs a real lead.
+    assert choose(y, {"logit": level[1], "svm": level[0]}, 500)[0] == "svm"
+    assert choose(y, {"logit": blur, "svm": -blur}, 500)[0] == "svm"
+    assert choose(y, {"logit": signal, "svm": signal + blur}, 500)[0] == "logit"
 
 
 def test_auto_leaves_logit_behind_where_risk_is_not_linear_and_reports_what_new_firms_show():
