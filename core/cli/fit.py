@@ -65,9 +65,9 @@ def fit(
     statements = load(files, reading)
     headers = [use.header for use in statements.record.columns]
     asked = _variables(variables, [*statements.variables.columns, *headers])
-    if items := _item_headers(statements, asked):
-        notice(f"Reading again with {listed(items)} as predictors, not as statement items.")
-        roles = [*reading.get("role", ()), *(f"{header}=predictor" for header in items)]
+    if others := _not_yet_predictors(statements, asked):
+        notice(f"Reading again, with {listed(others)} among the predictors.")
+        roles = [*reading.get("role", ()), *(f"{header}=predictor" for header in others)]
         statements = load(files, reading | {"role": roles})
     with configured_cluster(scheduler), progress_bar() as progress:
         fitted = fit_model(
@@ -115,11 +115,12 @@ def _variables(text: str | None, available: list[str]) -> tuple[str, ...]:
     return tuple(filter(None, names))
 
 
-def _item_headers(statements: "Statements", asked: tuple[str, ...]) -> list[str]:
+def _not_yet_predictors(statements: "Statements", asked: tuple[str, ...]) -> list[str]:
     from core.statements.items import ITEMS
 
-    items = [use.header for use in statements.record.columns if use.role in ITEMS]
-    return [name for name in asked if name in items and name not in statements.variables]
+    roles = {*ITEMS, "segment", "exposure"}
+    headers = [use.header for use in statements.record.columns if use.role in roles]
+    return [name for name in asked if name in headers and name not in statements.variables]
 
 
 def _summary(model: "RatingModel", output: Path) -> str:

@@ -25,6 +25,8 @@ from core.resampling.evaluation import (
 )
 from core.resampling.splits import reserved_rows
 from core.scorers.registry import make_scorer
+from core.statements.categories import indicator_name
+from core.statements.options import ReadOptions
 from core.statements.statements import Statements
 
 FEWEST_PER_CLASS = 8
@@ -58,7 +60,10 @@ def chosen_variables(statements: Statements, asked: Sequence[str] = ()) -> list[
     """The variables asked for, by name or by the file's header; or all usable ones."""
     available = list(statements.variables.columns)
     renamed = {use.header: use.role for use in statements.record.columns if use.role in available}
-    asked = [name if name in available else renamed.get(name, name) for name in asked]
+    meant = {header: [role] for header, role in renamed.items() if header not in available}
+    for header, levels in statements.options.categories.items():
+        meant[header] = [indicator_name(header, level) for level in levels]
+    asked = [each for name in asked for each in meant.get(name) or [name]]
     if unknown := [name for name in asked if name not in available]:
         close = difflib.get_close_matches(unknown[0], available, 1)
         raise InputError(
@@ -155,10 +160,19 @@ def fit_model(
         calibration,
         scale,
         development,
-        statements.options,
+        _mapping_to_keep(statements, variables),
         statements.horizon_months,
         filling,
     )
+
+
+def _mapping_to_keep(statements: Statements, variables: Sequence[str]) -> ReadOptions:
+    """With the ready-made predictors named, so that no later file's guess takes one for a label."""
+    uses = [use for use in statements.record.columns if use.role in ("predictor", "category")]
+    own = {
+        use.header: use.role for use in uses if use.header in variables or use.role == "category"
+    }
+    return statements.options.model_copy(update={"roles": statements.options.roles | own})
 
 
 def reserved_for_judging(part: Statements, whole: Statements, seed: int) -> np.ndarray:

@@ -1,5 +1,6 @@
 """Finding the table in a grid: below the titles, under one header row, several or none."""
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
@@ -26,6 +27,9 @@ Knows = Callable[[str], bool]
 """Whether a text is a header that the caller understands."""
 
 _HEAD_ROWS = 60
+_FRACTION = re.compile(r"-?\d*[.,]\d*[1-9]\d*")
+_GUARD = re.compile(r"^'(?=[=+@-])")
+"""What keeps a spreadsheet from running a header as a formula."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,7 +80,7 @@ def distinct_headers(headers: Sequence[str]) -> list[str]:
     """Headers on one line each, with a name for blank ones and a number on repeated ones."""
     taken: dict[str, None] = {}
     for position, header in enumerate(headers, 1):
-        stem = name = one_line(header) or f"Column {position}"
+        stem = name = _GUARD.sub("", one_line(header)) or f"Column {position}"
         copy = 1
         while name in taken:
             copy += 1
@@ -96,6 +100,13 @@ class _Row:
         self.words = {i for i in self.filled - self.values if self.texts[i].lower() not in MISSING}
         self.known = sum(knows(self.texts[i]) for i in self.words)
         self.distinct = len({self.texts[i] for i in self.filled})
+
+    @property
+    def looks_like_data(self) -> bool:
+        """Cells such as "No" or "Default" are headers too, so known words alone prove nothing."""
+        amounts = [self.texts[i] for i in self.values - self.periods]
+        one_word = len({self.texts[i] for i in self.words}) == 1
+        return bool(amounts) and (one_word or any(map(_FRACTION.fullmatch, amounts)))
 
     @property
     def is_units(self) -> bool:
@@ -120,6 +131,7 @@ def _header_row(rows: list[_Row]) -> int | None:
     width = median(len(row.filled) for row in rows[len(rows) // 2 :])
     wide = [i for i, row in enumerate(rows) if len(row.filled) > width / 2 or row.known > 2]
     named = [i for i in wide if rows[i].known >= 2 and rows[i].known >= len(rows[i].values) / 2]
+    named = [i for i in named if not rows[i].looks_like_data]
     usual = median(len(row.values) for row in rows[len(rows) // 2 :])
     data = [i for i in wide if len(rows[i].values) >= max(usual / 2, 1) and i not in named]
     first = data[0] if data else len(rows)

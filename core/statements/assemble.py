@@ -7,6 +7,7 @@ from core.errors import InputError
 from core.formatting import counted, listed
 from core.statements import panel
 from core.statements.blank_keys import firm_ids, with_merged_periods
+from core.statements.copies import firms_by_content
 from core.statements.demo import SYNTHETIC_MARK
 from core.statements.labels import label_rows
 from core.statements.notes import Notes
@@ -83,14 +84,6 @@ def _variables(
     return variables, tuple(ratios)
 
 
-def _firms_by_content(variables: pd.DataFrame) -> np.ndarray:
-    """Without ids, identical rows are one firm, so that no copy of a row tests that row."""
-    hashes = np.zeros(len(variables), np.uint64)
-    for _, column in variables.items():
-        hashes = pd.util.hash_array(hashes ^ np.nan_to_num(column + 0.0, nan=0.1).view(np.uint64))
-    return pd.factorize(hashes)[0].astype(np.int64)
-
-
 def assemble(
     name: str,
     part: Part,
@@ -119,8 +112,13 @@ def assemble(
     label = frame.get("label", pd.Series(np.nan, frame.index, "str"))
     header = part.headers.get("default", "")
     rows, labelling = label_rows(rows, label, header, options, remembered, horizon, notes)
-    if rows["firm"].iloc[-1] == len(rows) - 1 and ("id" not in frame or rows["date"].isna().all()):
-        rows["firm"] = _firms_by_content(variables)
+    if rows["firm"].iloc[-1] == len(rows) - 1:  # no firm has two statements
+        rows["firm"] = firms_by_content(variables)
+        if "id" not in frame and rows["date"].nunique() > 1 and labelling.design != "none":
+            notes.warn(
+                "The file has several periods but no firm ids. If firms recur, a model is tested "
+                "on firms that it has learned, and its AR comes out too high. Add the ids."
+            )
     labels = rows["default"].to_numpy()
     descriptions = describe(list(variables))
     directions = {name: variable.direction for name, variable in descriptions.items()}

@@ -40,6 +40,10 @@ def is_text(column: Column) -> bool:
     return numeric_share(column) < 0.5
 
 
+def holds_words(column: Column) -> bool:
+    return is_text(column) and bool(first_values(column).str.fullmatch(r"[^#\d]+").any())
+
+
 def _is_padded(column: Column) -> bool:
     return column.text is not None and any(map(_PADDED.fullmatch, column.first_texts(100)))
 

@@ -91,7 +91,7 @@ class LargeTable:
         ids = pa.array([f"\u2060{number}" for number in range(len(sample))])
         witnesses = keyed.set_column(keyed.num_columns - 2, "Firm ID", ids)
         roles = {header: role for header, role in self.roles.items() if role not in (None, "id")}
-        kept = {"decimal": self.options.decimal, "date_order": self.options.date_order}
+        kept = self.options.model_dump(include={"decimal", "date_order", "categories"})
         options = ReadOptions.model_validate(kept | {"roles": roles | {"Firm ID": "id"}})
         return PartReader(self.name, options, witnesses)
 
@@ -148,7 +148,8 @@ def large_table(
         table = ParquetTable.stacked(dated)
         roles = table and _roles(name, table, options, remembered)
     if table and roles:
-        return LargeTable(name, table, roles, options)
+        known = options.model_copy(update={"categories": remembered.categories})
+        return LargeTable(name, table, roles, known)
     if nested:
         raise InputError(
             f"The Parquet files under {name} do not form one table of statements.",

@@ -9,7 +9,7 @@ from core.errors import AmbiguousInputError, InputError
 from core.formatting import counted, listed
 from core.reading.dates import parse_period
 from core.statements import panel
-from core.statements.label_values import normal, stated_meanings, usual_meanings
+from core.statements.label_values import meaning, normal, stated_meanings, usual_meanings
 from core.statements.notes import Notes
 from core.statements.options import ReadOptions
 from core.statements.record import Design, Labelling
@@ -28,7 +28,9 @@ def read_flags(
     counts = dict(zip(values, np.bincount(codes + 1)[1:].tolist(), strict=True))
     if stated is None and remembered and remembered.default_value:
         stored = set(map(normal, remembered.default_value.split("|")))
-        stated = remembered.default_value if stored & set(map(normal, counts)) else None
+        # One code throughout is a file without defaults, not a file that codes them otherwise.
+        uniform = len(counts) == 1 and meaning(next(iter(counts)), words_only=True) is None
+        stated = remembered.default_value if uniform or stored & set(map(normal, counts)) else None
     try:
         if stated is not None:
             meanings = stated_meanings(header, counts, stated)

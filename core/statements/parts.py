@@ -30,6 +30,8 @@ OVERLONG = "The row has more cells than the header, so its values may have slipp
 
 _LISTED_CELLS = 1000
 _LONG = 20_000
+_NO_FIGURE = 1e100
+"""Beyond this, a number is some program's stand-in for infinity or for a gap."""
 _ROUNDED_ID = r"\d[.,]\d+[eE]\+\d\d"
 
 
@@ -104,7 +106,7 @@ class _Reader:
                 frame[role] = texts[column].result()
             elif role == "default":
                 frame["label"] = texts[column].result()
-            elif role in ("segment", "external_rating"):
+            elif role in ("segment", "category", "external_rating"):
                 frame[EXTRA + header] = texts[column].result()
             elif role == "exposure":
                 frame[EXTRA + header] = self._numbers(column, role)
@@ -170,7 +172,9 @@ class _Reader:
         read = self.numbers[column]
         values, errors = read.values, read.errors
         can_be_worst = role in RATIOS and RATIOS[role].not_positive == "worst"
-        infinite = np.isneginf(values) if can_be_worst else np.isinf(values)
+        infinite = (values > _NO_FIGURE) | (values < -_NO_FIGURE)
+        if can_be_worst:
+            infinite &= values != np.inf
         if infinite.any():
             values = np.where(infinite, np.nan, values)
             errors = np.union1d(errors, np.flatnonzero(infinite))
@@ -280,5 +284,6 @@ _TEXT_READERS: dict[str, Callable[[Column], pd.Series]] = {
     "name": _identifiers,
     "default": _labels,
     "segment": Column.strings,
+    "category": lambda column: without_missing(column).strings(),
     "external_rating": Column.strings,
 }

@@ -20,13 +20,14 @@ from core.reading.table import Table
 from core.reading.typed import from_frame
 from core.statements.accounts import name_files
 from core.statements.assemble import assemble, columns_under
+from core.statements.categories import find_levels, indicators
 from core.statements.combine import combine
 from core.statements.demo import demo_table
 from core.statements.footers import drop_footers
 from core.statements.items import ITEMS
 from core.statements.notes import Notes
 from core.statements.options import ReadOptions
-from core.statements.parts import ITEM, Part, read_parts
+from core.statements.parts import EXTRA, ITEM, VARIABLE, Part, read_parts
 from core.statements.plausibility import correct_items
 from core.statements.published import is_polish, polish_horizon
 from core.statements.ratios import RATIOS
@@ -80,6 +81,7 @@ def read_statements(
     options = _inherit_window(options, remembered, "defaulted" in whole.frame)
     kept = {use.header: use.role for use in notes.columns if use.reason == STORED}
     options = options.model_copy(update={"roles": kept | options.roles})
+    whole, options = _with_categories(whole, options, remembered, notes)
     statements = assemble(
         name, whole, options, remembered, options.horizon or published or 12, notes
     )
@@ -199,6 +201,19 @@ def _corrected(part: Part, notes: Notes) -> Part:
     return replace(part, frame=pd.DataFrame(others | dict(items.items()), copy=False))
 
 
+def _with_categories(
+    part: Part, options: ReadOptions, remembered: ReadOptions | None, notes: Notes
+) -> tuple[Part, ReadOptions]:
+    """The part with a 0/1 variable for each value of a category, and the options that list them."""
+    headers = [use.header for use in notes.columns if use.role == "category"]
+    columns = columns_under(part.frame, EXTRA).filter(headers)
+    levels = find_levels(columns, options.categories | (remembered or options).categories)
+    variables = {VARIABLE + name: flags for name, flags in indicators(columns, levels).items()}
+    if variables:
+        part = replace(part, frame=part.frame.assign(**variables))
+    return part, options.model_copy(update={"categories": levels})
+
+
 def _inherit_window(options: ReadOptions, stored: ReadOptions | None, dated: bool) -> ReadOptions:
     """A model's next file is labelled as its own was, where that file allows it."""
     if stored is None:
@@ -221,7 +236,12 @@ def _overview(statements: Statements) -> str:
     found = found * bool(items) + [f"{counted(uploaded, 'ready-made predictor')}"] * bool(uploaded)
     unknown = [u.header for u in uses if items and u.role == "predictor" and u.header not in RATIOS]
     aside = f" ({listed(unknown, 4)})" if unknown else ""
+    texts = [repr(use.header) for use in uses if use.role == "segment" and not use.recognised]
+    hint = (
+        f" Text splits the results but predicts nothing, unless you give it the role category: "
+        f"{listed(texts, 4)}."
+    )
     return (
         f"Read {counted(len(statements), 'statement')} from {statements.title}, with "
-        f"{listed(found)}{aside}. {'. '.join(keys)}."
+        f"{listed(found)}{aside}. {'. '.join(keys)}.{hint if texts else ''}"
     )

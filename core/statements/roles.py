@@ -17,6 +17,7 @@ from core.statements.column_shapes import (
     first_values,
     holds_labels,
     holds_periods,
+    holds_words,
     is_code,
     is_key,
     is_ratio,
@@ -93,7 +94,8 @@ def assign_roles(
     ):
         for header, role in mapping.items():
             if column := find_column(table, header):
-                claims[column.header] = _Claim(column, role, rank, reason)
+                worded = (role, rank) == ("predictor", _CHOSEN) and holds_words(column)
+                claims[column.header] = _Claim(column, "category" if worded else role, rank, reason)
     _free_ratios(table, claims)
     _find_quarter(claims)
     _settle_rivals(claims)

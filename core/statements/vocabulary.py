@@ -24,12 +24,13 @@ ROLES = {
     "external_rating": "External rating",
     "exposure": "Exposure",
     "predictor": "Predictor as it stands",
+    "category": "Predictor with categories",
     "ignore": "Not used",
     **{name: item.label for name, item in ITEMS.items()},
     **{name: ratio.variable.title for name, ratio in RATIOS.items()},
 }
 """Every role that a column can have, with its name in words."""
-SHARED_ROLES = ("segment", "predictor", "ignore")
+SHARED_ROLES = ("segment", "predictor", "category", "ignore")
 """The roles that several columns of one table can have."""
 
 _UMLAUTS = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue", "&": "and"})

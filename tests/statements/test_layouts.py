@@ -212,3 +212,20 @@ def test_sheets_that_do_not_belong_together_get_a_question():
     with pytest.raises(AmbiguousInputError, match="--sheet 'Loans'"):
         read(content)
     assert_gives(read(content, sheet="loans"), TABLE)
+
+
+@pytest.mark.parametrize("first", ["No,No,729,44361", "Default,No,729.5,44361.25"])
+def test_a_first_row_of_words_that_could_be_headers_is_data(first):
+    statements = read(
+        f"Ausfall,Listed,Cover,Income\n{first}\nYes,No,817,12106\nNo,Yes,1073,31767\n"
+    )
+    assert list(statements.variables["Income"].round()) == [44361, 12106, 31767]
+
+
+def test_a_header_that_was_guarded_against_a_spreadsheet_reads_back():
+    assert list(read("'-1y cover,Margin\n1.5,2.5\n2.5,3.5\n").variables) == ["-1y cover", "Margin"]
+
+
+def test_a_stand_in_for_infinity_is_a_gap():
+    values = read("Cover,Margin\n1.797e308,2.5\n2.5,3.5\n").variables["Cover"]
+    np.testing.assert_array_equal(values, [np.nan, 2.5])
