@@ -1,7 +1,6 @@
 """The one look of all charts. Backgrounds and text colours are left to the page, light or dark."""
 
 import html
-import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -69,13 +68,3 @@ def band(x: Sequence | NDArray, low: NDArray, high: NDArray, colour: str) -> go.
 def pd_axis() -> dict[str, Any]:
     """Settings for a logarithmic axis of PDs."""
     return {"type": "log", "tickvals": PD_TICKS, "ticktext": [f"{100 * t:g}%" for t in PD_TICKS]}
-
-
-def pd_colour_bar(title: str = "PD") -> dict[str, Any]:
-    """A colour bar in percent for values that are log10 of a PD."""
-    return {
-        "title": {"text": title},
-        "tickvals": [math.log10(tick) for tick in PD_TICKS],
-        "ticktext": pd_axis()["ticktext"],
-        "thickness": 14,
-    }

@@ -54,15 +54,6 @@ class Calibration:
             "the local logistic one."
         ]
 
-    def score_at(self, pd: float) -> float:
-        """The lowest score with this PD; NaN if the curve never reaches it."""
-        if not self.pds[0] < pd <= self.pds[-1]:
-            return float("nan")
-        above = int(self.pds.searchsorted(pd))
-        return float(
-            np.interp(pd, self.pds[above - 1 : above + 1], self.scores[above - 1 : above + 1])
-        )
-
 
 def calibrate(
     scores: Floats, y: NDArray, spec: CalibrationSpec, fitted_scores: Floats | None = None

@@ -9,7 +9,7 @@ import pandas as pd
 from numpy.typing import NDArray
 from sklearn.base import clone
 
-from core.metrics.discrimination import Estimate, accuracy_ratio, ar_estimate
+from core.metrics.discrimination import Estimate, ar_estimate
 from core.progress import Progress, silent, stage
 from core.resampling.parallel import parallel_map
 from core.resampling.splits import Split, firm_folds, sample_classes
@@ -73,16 +73,6 @@ def split_scores(
     """For each split, the scores of its test rows from a fit on its training rows."""
     pairs = [(sample.take(split.train), sample.X.iloc[split.test]) for split in splits]
     return parallel_map(partial(_test_scores, estimator), pairs, progress, "Resampling")
-
-
-def split_ars(
-    estimator: Any, sample: Sample, splits: Sequence[Split], progress: Progress = silent
-) -> Floats:
-    """The AR on each split's test rows."""
-    scores = split_scores(estimator, sample, splits, progress)
-    return np.array(
-        [accuracy_ratio(sample.y[split.test], s) for split, s in zip(splits, scores, strict=True)]
-    )
 
 
 def _standard_scores(estimator: Any, sample: Sample, split: Split) -> Floats:

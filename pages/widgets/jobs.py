@@ -104,12 +104,6 @@ def withdraw(outcome: Future) -> None:
                 job.dropped = True
 
 
-def is_started(name: str, key: Hashable) -> bool:
-    """Whether `compute` has this result or is working on it."""
-    job = _jobs.get((current_project().id, name, key))
-    return job is not None and not job.dropped
-
-
 def compute(
     name: str, key: Hashable, work: Callable[[Progress], Result], label: str = ""
 ) -> Result:

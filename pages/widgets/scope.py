@@ -28,8 +28,3 @@ def scoped_portfolio(book: Book, where: Any = st) -> Portfolio:
         scope = controls.select("Portfolio", choices, key, where=where, help=HELP, width=250)
     asked = (book.key, book.statements.title, scope)
     return compute("scope", asked, lambda _: select_portfolio(book, scope))
-
-
-def scoped_book(book: Book, where: Any = st) -> Book:
-    """The rated statements of the portfolio. For default rates use `Portfolio.outcomes`."""
-    return scoped_portfolio(book, where).book

@@ -22,7 +22,3 @@ PREPARATION = (
     "How ratios are tamed before the model sees them. Percentiles replace each value by its "
     "rank among the training firms; capping cuts off the extremes, as the papers do."
 )
-IN_SAMPLE = (
-    "The model was fitted on these same statements, so it looks better here than it will on "
-    "new firms."
-)

@@ -28,8 +28,6 @@ from core.studies.maps.planes import (
     drawn_firms,
     fitted_sample,
     grid_frame,
-    ratio_plane,
-    telling_pair,
 )
 
 Floats = NDArray[np.float64]
@@ -140,12 +138,6 @@ def map_svm(r: float = DEFAULT_R, c: float = DEFAULT_C, preparation: str = "perc
     """The papers' SVM, solved exactly so that it has support vectors."""
     plain = {"shrinkage": 0.0, "additive": 0.0, "solver": "exact"}
     return make_scorer("svm", r=r, c=c, preparation=preparation, **plain)
-
-
-def pair_map(statements: Statements, pair: tuple[str, str] | None = None) -> PDMap:
-    """The SVM and Logit on two ratios alone; by default on the most telling two."""
-    plane = ratio_plane(statements, *pair or telling_pair(statements, statements.default_variables))
-    return PDMap(plane, (fit_surface(plane, map_svm()), fit_surface(plane, make_scorer("logit"))))
 
 
 def model_slice(
