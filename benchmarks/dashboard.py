@@ -87,18 +87,27 @@ def map_moves(page: Page) -> None:
 def page_switches(page: Page) -> None:
     links = page.get_by_test_id("stSidebarNavLink")
     times: dict[str, list[float]] = {}
+    opened = []
     for title in SCREENS * 2:
         link = links.filter(has=page.get_by_text(title, exact=True))
         page.evaluate("window.before = document.querySelector('h1').textContent")
         arrived = "document.querySelector('h1')?.textContent != window.before"
-        times.setdefault(title, []).extend(seconds_until(page, link.click, f"{arrived} && {_IDLE}"))
+        shown, whole = seconds_until(page, link.click, arrived, f"{arrived} && {_IDLE}")
+        opened.append(shown)
+        times.setdefault(title, []).append(whole)
         driver.settle(page)
+    report("Page switch, until the screen opens", opened, 1)
     for visit, words in enumerate(("first visit", "return")):
         seconds = {title: each[visit] for title, each in times.items()}
         slow = ", ".join(f"{title} {s:.1f} s" for title, s in seconds.items() if s > 1)
         median = f"median {statistics.median(seconds.values()):.2f} s"
         print_target(
-            f"Page switch, {words}", f"over 1 s: {slow or 'none'}", "", median, "1 s", not slow
+            f"Until it is complete, {words}",
+            f"over 1 s: {slow or 'none'}",
+            "",
+            median,
+            "1 s",
+            not slow,
         )
 
 
