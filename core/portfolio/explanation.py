@@ -84,6 +84,9 @@ class Explanation:
     def _reason(self, variable: Variable) -> str:
         value, percentile = self.values[variable.name], self.percentiles[variable.name]
         effect = "raises" if self.contributions[variable.name] > 0 else "lowers"
+        if variable.level and not math.isnan(value):
+            level = variable.level if value else f"not {variable.level}"
+            return f"{variable.group} is {level}. This {effect} the risk."
         if math.isnan(value):
             fact = "is missing"
         elif value == math.inf:

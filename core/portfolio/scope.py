@@ -31,7 +31,8 @@ class Portfolio:
     @property
     def noun(self) -> str:
         """What a row stands for."""
-        return "firm" if len(self.book.latest) == len(self.positions) else "statement"
+        once = len(self.book.latest) == len(self.positions)
+        return "firm" if once and not self.book.statements.hides_firms else "statement"
 
     @property
     def words(self) -> str:
@@ -74,7 +75,7 @@ def scope_choices(book: Book) -> dict[str, str]:
 def _is_history(book: Book) -> bool:
     """Whether the file keeps firms that have long defaulted or left."""
     if len(book.latest) == len(book.ratings):
-        return False
+        return book.statements.hides_firms
     last = book.statements.rows.iloc[book.latest]
     age = last["year"].max() - last["year"]
     return bool((age > 1).mean() > MOST_STALE or ((age > 0) & (last["default"] == 1)).any())

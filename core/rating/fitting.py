@@ -25,7 +25,7 @@ from core.resampling.evaluation import (
 )
 from core.resampling.splits import reserved_rows
 from core.scorers.registry import make_scorer
-from core.statements.categories import indicator_name
+from core.statements.categories import indicator_names
 from core.statements.options import ReadOptions
 from core.statements.statements import Statements
 
@@ -62,7 +62,7 @@ def chosen_variables(statements: Statements, asked: Sequence[str] = ()) -> list[
     renamed = {use.header: use.role for use in statements.record.columns if use.role in available}
     meant = {header: [role] for header, role in renamed.items() if header not in available}
     for header, levels in statements.options.categories.items():
-        meant[header] = [indicator_name(header, level) for level in levels]
+        meant[header] = indicator_names(header, levels)
     asked = [each for name in asked for each in meant.get(name) or [name]]
     if unknown := [name for name in asked if name not in available]:
         close = difflib.get_close_matches(unknown[0], available, 1)
@@ -187,15 +187,8 @@ def _span(statements: Statements) -> str:
     return " to ".join(dict.fromkeys(f"{y:.0f}" for y in (years.min(), years.max()) if len(years)))
 
 
-def _is_anonymous_panel(statements: Statements) -> bool:
-    """Several periods, and nothing that says which statements are one firm's."""
-    if any(use.role == "id" for use in statements.record.columns):
-        return False
-    return statements.rows["date"].nunique() > 1 and statements.rows["id"].is_unique
-
-
 def _basis(spec: ModelSpec, statements: Statements) -> str:
-    anonymous = _is_anonymous_panel(statements)
+    anonymous = statements.hides_firms
     basis = f"{FOLDS}-fold cross-validation by {'statement' if anonymous else 'firm'}"
     if statements.synthetic:
         basis += " on synthetic data"

@@ -52,6 +52,7 @@ class RatingModel:
         """The model in a few words, such as `SVM (r = 5, c = 10)`."""
         settings = self.scorer.settings()
         details = [self.spec.preset] if self.spec.preset else []
+        details += [model_kind(settings["chosen"]).label] if "chosen" in settings else []
         details += [f"{k} = {format_setting(settings[k])}" for k in "rc" if settings.get(k)]
         return f"{self.label} ({', '.join(details)})" if details else self.label
 
@@ -145,9 +146,12 @@ class RatingModel:
 
     def with_calibration(self, spec: CalibrationSpec) -> "RatingModel":
         """The same scores under another score-to-PD curve."""
+        # Back at the usual curve, the model is the one it was, down to the hash in the audit.
+        usual = self.spec.model_copy(update={"calibration": None})
+        own = usual.model_copy(update={"calibration": spec})
         return replace(
             self,
-            spec=self.spec.model_copy(update={"calibration": spec}),
+            spec=usual if spec == usual.calibration_spec() else own,
             calibration=calibration_for(self.development, spec),
         )
 

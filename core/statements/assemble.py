@@ -7,6 +7,7 @@ from core.errors import InputError
 from core.formatting import counted, listed
 from core.statements import panel
 from core.statements.blank_keys import firm_ids, with_merged_periods
+from core.statements.categories import indicator_names
 from core.statements.copies import firms_by_content
 from core.statements.demo import SYNTHETIC_MARK
 from core.statements.labels import label_rows
@@ -18,7 +19,7 @@ from core.statements.published import describe
 from core.statements.ratios import GROWTH_ITEMS, RATIOS, compute_ratios
 from core.statements.record import Record
 from core.statements.screening import screen
-from core.statements.statements import Statements
+from core.statements.statements import Statements, Variable
 from core.statements.windows import set_aside
 
 REPEATED = "A later row has the same firm and period"
@@ -121,6 +122,8 @@ def assemble(
             )
     labels = rows["default"].to_numpy()
     descriptions = describe(list(variables))
+    for category, levels in options.categories.items():
+        descriptions |= {n: Variable(n, n, category) for n in indicator_names(category, levels)}
     directions = {name: variable.direction for name, variable in descriptions.items()}
     if why := looks_inverted(variables, directions, labels):
         warning = f"The default label may be the wrong way round: {why}."

@@ -1,45 +1,47 @@
 """Text columns that the analyst wants as predictors, such as the sector or the legal form."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
-Levels = dict[str, tuple[str, ...]]
-"""For each header, the values that get a variable of their own."""
+from core.formatting import counted, listed
+from core.statements.notes import Notes
+from core.statements.statements import LEVEL_MARK
 
 MOST_LEVELS, FEWEST_ROWS = 20, 5
 
 
-def indicator_name(header: str, level: str) -> str:
-    return f"{header} = {level}"
+def indicator_names(header: str, levels: Sequence[str]) -> list[str]:
+    """The first level is the reference that the others are measured against, and has none."""
+    return [f"{header}{LEVEL_MARK}{level}" for level in levels[1:]]
 
 
 def _folded(texts: pd.Series) -> pd.Series:
     return texts.astype("str").str.lower()
 
 
-def find_levels(columns: pd.DataFrame, known: Mapping[str, Sequence[str]]) -> Levels:
-    """Each column's frequent values but the commonest, which the others are measured against.
-
-    The `known` values of a model's own file come first, whether they occur here or not.
-    """
-    levels = {}
-    for header, column in columns.items():
-        spellings = column.groupby(_folded(column)).agg(["first", "size"])
-        frequent = spellings[spellings["size"] >= FEWEST_ROWS].nlargest(MOST_LEVELS + 1, "size")
-        earlier = tuple(known.get(header, ()))
-        taken = set(_folded(pd.Series(earlier)))
-        fresh = (text for key, text in frequent["first"].iloc[1:].items() if key not in taken)
-        levels[header] = (*earlier, *fresh)
-    return levels
+def frequent_levels(column: pd.Series) -> tuple[str, ...]:
+    """The values with enough statements to learn from, the commonest first."""
+    spellings = column.groupby(_folded(column)).agg(["first", "size"])
+    return tuple(spellings[spellings["size"] >= FEWEST_ROWS].nlargest(MOST_LEVELS, "size")["first"])
 
 
-def indicators(columns: pd.DataFrame, levels: Levels) -> dict[str, np.ndarray]:
-    """1 where a statement has the value, whatever its case; a blank is a gap."""
-    found = {}
-    for header, values in levels.items():
-        texts = _folded(columns[header])
-        for level, key in zip(values, _folded(pd.Series(values)), strict=True):
-            found[indicator_name(header, level)] = np.where(texts.isna(), np.nan, texts == key)
-    return found
+def indicators(
+    header: str, column: pd.Series, levels: Sequence[str], notes: Notes
+) -> dict[str, np.ndarray]:
+    """1 where a statement has the level, whatever its case. A blank or another value is a gap."""
+    if len(levels) < 2:
+        notes.warn(f"'{header}' predicts nothing: it needs two values of {FEWEST_ROWS} rows each.")
+        return {}
+    texts, keys = _folded(column), _folded(pd.Series(levels))
+    known = texts.isin(keys)
+    notes.say(f"The values of '{header}' are measured against '{levels[0]}'.")
+    if len(others := column[~known].dropna()):
+        notes.warn(
+            f"In '{header}', {listed([repr(text) for text in others.unique()], 4)} is new to the "
+            f"model or too rare to learn from: it is a gap in {counted(len(others), 'row')}."
+        )
+    names = indicator_names(header, levels)
+    pairs = zip(names, keys[1:], strict=True)
+    return {name: np.where(known, texts == key, np.nan) for name, key in pairs}

@@ -47,7 +47,8 @@ class PartReader:
         """The statements, with each one's place in the whole table; -1 for the witnesses."""
         table = pa.concat_tables([part, self.witnesses])
         frame = table.drop_columns(POSITION).to_pandas(types_mapper=_exact_integers)
-        statements = read_statements(frame, self.options, remembered=ReadOptions())
+        stored = ReadOptions(categories=self.options.categories)
+        statements = read_statements(frame, self.options, remembered=stored)
         positions = table[POSITION].to_numpy()[statements.rows["line"].to_numpy() - 1]
         return replace(statements, name=self.name), positions
 

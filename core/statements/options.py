@@ -17,8 +17,8 @@ class ReadOptions(BaseModel):
     roles: dict[str, str] = {}
     """Header to role, for the columns that the analyst has mapped herself."""
     categories: dict[str, tuple[str, ...]] = {}
-    """For each column with the role `category`, values that must have a variable. The reader
-    adds the frequent ones, so that a model's next file gives the same variables."""
+    """For each column with the role `category`, its values, the reference first. The reader
+    fills it in, so that a model's next file gives the same variables."""
     decimal: Literal[".", ","] | None = None
     date_order: Literal["day-first", "month-first"] | None = None
     encoding: str | None = None

@@ -20,7 +20,7 @@ from core.reading.table import Table
 from core.reading.typed import from_frame
 from core.statements.accounts import name_files
 from core.statements.assemble import assemble, columns_under
-from core.statements.categories import find_levels, indicators
+from core.statements.categories import frequent_levels, indicators
 from core.statements.combine import combine
 from core.statements.demo import demo_table
 from core.statements.footers import drop_footers
@@ -205,10 +205,12 @@ def _with_categories(
     part: Part, options: ReadOptions, remembered: ReadOptions | None, notes: Notes
 ) -> tuple[Part, ReadOptions]:
     """The part with a 0/1 variable for each value of a category, and the options that list them."""
-    headers = [use.header for use in notes.columns if use.role == "category"]
-    columns = columns_under(part.frame, EXTRA).filter(headers)
-    levels = find_levels(columns, options.categories | (remembered or options).categories)
-    variables = {VARIABLE + name: flags for name, flags in indicators(columns, levels).items()}
+    stored, levels, variables = remembered.categories if remembered else {}, {}, {}
+    for header in (use.header for use in notes.columns if use.role == "category"):
+        column = part.frame[EXTRA + header]
+        levels[header] = stored.get(header) or frequent_levels(column)
+        for name, flags in indicators(header, column, levels[header], notes).items():
+            variables[VARIABLE + name] = flags
     if variables:
         part = replace(part, frame=part.frame.assign(**variables))
     return part, options.model_copy(update={"categories": levels})
@@ -238,8 +240,8 @@ def _overview(statements: Statements) -> str:
     aside = f" ({listed(unknown, 4)})" if unknown else ""
     texts = [repr(use.header) for use in uses if use.role == "segment" and not use.recognised]
     hint = (
-        f" Text splits the results but predicts nothing, unless you give it the role category: "
-        f"{listed(texts, 4)}."
+        f" Text splits the results but predicts nothing, unless you give it the role "
+        f"'{ROLES['category']}' (category): {listed(texts, 4)}."
     )
     return (
         f"Read {counted(len(statements), 'statement')} from {statements.title}, with "

@@ -16,6 +16,9 @@ from core.reading.source import Source
 from core.statements.options import ReadOptions
 from core.statements.record import Record
 
+LEVEL_MARK = " = "
+"""Joins a category's header and one of its values in the name of their 0/1 variable."""
+
 
 @dataclass(frozen=True)
 class Variable:
@@ -28,6 +31,12 @@ class Variable:
     """Whether it reads best as a percentage."""
     direction: int = 0
     """+1 if more of it is plainly riskier, -1 if plainly safer, else 0."""
+
+    @property
+    def level(self) -> str:
+        """The value that it marks, if it stands for a category; its group is then the header."""
+        start = self.group + LEVEL_MARK
+        return self.name.removeprefix(start) if self.name.startswith(start) else ""
 
     @property
     def title(self) -> str:
@@ -138,6 +147,13 @@ class Statements:
     def default_variables(self) -> list[str]:
         """The variables that a model uses unless the analyst chooses."""
         return [name for name in self.variables.columns if name not in self.barred]
+
+    @cached_property
+    def hides_firms(self) -> bool:
+        """Whether there are several periods, and nothing says which statements are one firm's."""
+        if any(use.role == "id" for use in self.record.columns):
+            return False
+        return self.rows["date"].nunique() > 1 and self.rows["id"].is_unique
 
     @cached_property
     def labelled(self) -> "Statements":

@@ -151,7 +151,7 @@ class Library:
             for file in manifest.files:
                 with archive.open(file) as member, atomic_write(draft.path / file) as copy:
                     shutil.copyfileobj(member, copy)
-        for entry in filter(None, (manifest.statements, manifest.portfolio)):
+        for entry in manifest.data:
             draft.load(entry)
         for model in manifest.models.values():
             draft.load(model)

@@ -85,10 +85,15 @@ class Manifest(_Frozen):
     name: str
     statements: DataEntry | None = None
     portfolio: DataEntry | None = None
+    borrower: DataEntry | None = None
     model: str | None = None
     """The key in `models` of the current one."""
     models: dict[str, ModelEntry] = {}
     settings: dict[str, Any] = {}
+
+    @property
+    def data(self) -> list[DataEntry]:
+        return [entry for entry in (self.statements, self.portfolio, self.borrower) if entry]
 
     @property
     def current(self) -> ModelEntry | None:
@@ -96,9 +101,8 @@ class Manifest(_Frozen):
 
     @property
     def files(self) -> set[str]:
-        data = [entry for entry in (self.statements, self.portfolio) if entry]
-        sources = [source for entry in data for source in entry.sources]
-        entries: list[Any] = [*data, *sources, *self.models.values()]
+        sources = [source for entry in self.data for source in entry.sources]
+        entries: list[Any] = [*self.data, *sources, *self.models.values()]
         return {entry.file for entry in entries}
 
 

@@ -30,6 +30,7 @@ _WORDS = {
     "name": "the project's name",
     "statements": "the statements",
     "portfolio": "the second file",
+    "borrower": "the borrower's file",
     "model": "the model",
     "models": "the model",
     "settings": "a setting",
@@ -90,6 +91,11 @@ class Project:
         return self._content(lambda: self.manifest.portfolio)
 
     @property
+    def borrower(self) -> "Statements | None":
+        """A new borrower's accounts, looked at beside the portfolio."""
+        return self._content(lambda: self.manifest.borrower)
+
+    @property
     def model(self) -> "RatingModel | None":
         return self._content(lambda: self.manifest.current)
 
@@ -106,6 +112,9 @@ class Project:
 
     def set_portfolio(self, portfolio: "Statements | None") -> None:
         self._set_data("portfolio", portfolio)
+
+    def set_borrower(self, borrower: "Statements | None") -> None:
+        self._set_data("borrower", borrower)
 
     def adopt(self, model: "RatingModel", current: bool = True) -> None:
         """Add a newly fitted or loaded model to the history, and make it the current one."""
@@ -152,6 +161,10 @@ class Project:
         with self._lock:
             self._unseen = set()
             self._sync()
+
+    def tell(self, notice: str) -> None:
+        with self._lock:
+            self._notices.append(notice)
 
     def take_notices(self) -> list[str]:
         """What the analyst has to be told, once."""
@@ -218,7 +231,7 @@ class Project:
             except (OSError, StorageError) as error:
                 self.problem = _not_saved(error)
         self.manifest = manifest_of(self._saved | self._pending)
-        entries = (self.manifest.statements, self.manifest.portfolio, self.manifest.current)
+        entries = (*self.manifest.data, self.manifest.current)
         kept = self.manifest.files if self._pending else {entry.file for entry in entries if entry}
         self._contents = {file: value for file, value in self._contents.items() if file in kept}
 

@@ -175,6 +175,13 @@ def _curve(
     weights = _weights(PERCENTILES, (np.arange(bins) + 0.5) / bins, sigma)
     pds = (weights @ _defaults_by_bin(ordered, bad, bins) / (weights.sum(1) * n / bins)).clip(0, 1)
     effective = weights.sum(1) ** 2 / (weights**2).sum(1) * n / bins
+    shown = ordered[(PERCENTILES * (n - 1)).round().astype(int)]
+    if ordered.searchsorted(ordered[0], "right") == ordered.searchsorted(ordered[-1]):
+        # A flag has two default rates, and smoothing would only blur them.
+        effective, defaults = (
+            each.searchsorted(shown, "right") - each.searchsorted(shown) for each in (ordered, bad)
+        )
+        pds = defaults / effective
     # The rank-sum form of the AR, and its standard error for a ratio that says nothing.
     ar = (2 * _percentile(ordered, bad).mean() - 1) * n / (n - len(bad))
     trend = ar / np.sqrt((n + 1) / (3 * len(bad) * (n - len(bad))))
@@ -182,7 +189,7 @@ def _curve(
     levels = _percentile(ordered, values[judged[given]])
     return RatioCurve(
         variable,
-        ordered[(PERCENTILES * (n - 1)).round().astype(int)],
+        shown,
         pds,
         *_wilson_band(pds, effective),
         shape=_shape(pds, effective, trend),

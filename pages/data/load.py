@@ -59,11 +59,17 @@ def offer_upload(loaded: Statements | None) -> None:
         )
 
 
+def take(statements: Statements) -> None:
+    project = current_project()
+    project.set_statements(statements)
+    project.remember("book.file", "development")  # "Rate the firms" means these, not a second file
+
+
 def offer_demo(**style: Any) -> None:
     words = "Synthetic firms, made up by a generator. They replace any loaded statements."
     if st.button("Try the demo portfolio", icon=":material/play_arrow:", help=words, **style):
         st.session_state.pop(PENDING, None)
-        current_project().set_statements(demo_statements())
+        take(demo_statements())
         st.rerun()
 
 
@@ -96,7 +102,7 @@ def finish_pending(loaded: Statements | None) -> None:
     if PENDING not in st.session_state:
         return
     if (statements := finish_reading(PENDING)) is not None:
-        current_project().set_statements(statements)
+        take(statements)
         del st.session_state[PENDING]
         st.rerun()
     if loaded is not None:

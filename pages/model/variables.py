@@ -96,9 +96,10 @@ def search(request: dict[str, Any], progress: Progress) -> list[Selection]:
 
 
 def await_search() -> None:
-    """Wait for the search that was asked for. It goes on while the analyst is elsewhere."""
-    data, request = st.session_state.get(RUNNING, (None, None))
-    if data != (project.id, statements.digest):
+    """Wait for the search that was asked for. It goes on while the analyst is elsewhere, or
+    reloads the page."""
+    data, request = project.recall(RUNNING) or (None, {})
+    if data != statements.digest:
         return
     job = ("variables.search", (statements.digest, repr(request)), lambda p: search(request, p))
     if st.button("Stop the search", icon=":material/stop:"):
@@ -107,12 +108,12 @@ def await_search() -> None:
         try:
             found = compute(*job)
         except Exception:
-            del st.session_state[RUNNING]
+            project.remember(RUNNING, None)
             raise
         for selection in reversed(found):
             keep_selection(statements, selection)
         project.remember("variables.shown", found[0].title)
-    del st.session_state[RUNNING]
+    project.remember(RUNNING, None)
     st.rerun()
 
 
@@ -216,7 +217,7 @@ kept = kept_selections(statements)
 style: Any = "secondary" if kept else "primary"
 if third.button("Select variables", type=style, disabled=not models, width="stretch"):
     asked = {"models": models, "direction": direction, "rules": rules.model_dump()} | sizes
-    st.session_state[RUNNING] = (project.id, statements.digest), asked
+    project.remember(RUNNING, [statements.digest, asked])
 waiting = st.container()
 if kept:
     show_selections(kept)

@@ -2,8 +2,10 @@
 
 import streamlit as st
 
+from core.portfolio.drift import drift_warning
 from core.portfolio.scope import LATEST, select_portfolio
 from pages.widgets import controls
+from pages.widgets.display import show_warnings
 from pages.widgets.jobs import compute
 from pages.widgets.scope import scoped_portfolio
 from pages.widgets.state import require_book
@@ -23,8 +25,12 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
     portfolio = scoped_portfolio(book)
     titles = {name: title for name, (title, _) in VIEWS.items()}
     view = controls.choose("View", titles, "stress.view", label_visibility="collapsed")
-if portfolio.noun != "firm":
+if portfolio.book.statements.hides_firms:
+    show_warnings(["The file names no firms, so one with several statements counts several times."])
+elif portfolio.noun != "firm":
     st.caption("A firm is lent to once, so this screen takes each firm's latest statement.")
     key = book.key, book.statements.title
     portfolio = compute("stress.latest", key, lambda _: select_portfolio(book, LATEST))
+if drift := drift_warning(book.model, book.statements):
+    show_warnings([drift])
 VIEWS[view][1](portfolio)

@@ -105,7 +105,7 @@ def _offer_refit(model: RatingModel) -> None:
         refit = len(statements.labelled) > 0 and st.button("Refit on these statements")
     if refit:
         kept = () if model.absent_variables(statements) else model.spec.variables
-        fresh = {"variables": kept, "calibration": None, "selected": False}
+        fresh = {"variables": kept, "selected": False}
         fit_and_adopt(model.spec.model_copy(update=fresh))
 
 

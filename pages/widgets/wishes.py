@@ -5,6 +5,7 @@ from concurrent.futures import Future
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+from core.formatting import format_pd
 from core.storage.project import Project
 from pages.widgets.jobs import withdraw
 from pages.widgets.session import current_project
@@ -41,7 +42,14 @@ class Wish:
             try:
                 self.project.refresh()
                 current = self.fits(self.project) and self.project.manifest.model == self.replaces
-                self.project.adopt(_with_choices(model, self.project.model), current)
+                before = self.project.model
+                model = _with_choices(model, before)
+                if current and before and _long_run_rate(before) and not _long_run_rate(model):
+                    self.project.tell(
+                        f"The long-run default rate of {format_pd(before.average_pd)} was set for "
+                        "other statements. If it still holds, set it again under Calibration."
+                    )
+                self.project.adopt(model, current)
             finally:
                 self.forget()
 
@@ -50,11 +58,15 @@ class Wish:
         return data is not None and data.digest == self.statements.digest
 
 
+def _long_run_rate(model: "RatingModel") -> float | None:
+    return model.spec.calibration_spec().long_run_rate
+
+
 def _with_choices(model: "RatingModel", before: "RatingModel | None") -> "RatingModel":
     """The analyst's scale and long-run rate outlive a refit."""
     if before is None:
         return model
-    rate = before.spec.calibration_spec().long_run_rate
+    rate = _long_run_rate(before)
     if rate and before.development.data_digest == model.development.data_digest:
         calibration = model.spec.calibration_spec().model_copy(update={"long_run_rate": rate})
         model = model.with_calibration(calibration)

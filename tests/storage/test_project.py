@@ -1,4 +1,5 @@
 import errno
+import io
 import os
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import fields
@@ -199,3 +200,10 @@ def test_only_the_owner_can_read_anything(project, small, logit):
     project.adopt(logit)
     home = Library().path.parent
     assert not [path for path in (home, *home.rglob("*")) if path.stat().st_mode & 0o077]
+
+
+def test_a_borrower_outlives_a_restart_and_an_export(project, demo):
+    project.set_borrower(demo.take([0, 1]))
+    assert_same(reopened(project).borrower, demo.take([0, 1]))
+    copy = Library().import_project(io.BytesIO(Library().export(project.id)), "copy")
+    assert_same(reopened(copy).borrower, demo.take([0, 1]))

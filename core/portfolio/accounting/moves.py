@@ -117,7 +117,9 @@ class Move:
 
     def words(self, size: float, as_share: bool = False) -> str:
         if self.base is None or as_share:
-            return f"{self.label}: {100 * size:.4g}{'' if self.unit[0] == '%' else ' '}{self.unit}"
+            figure = f"{100 * size:.4g}"
+            unit = self.unit.replace("points", "point") if figure == "1" else self.unit
+            return f"{self.label}: {figure}{'' if unit[0] == '%' else ' '}{unit}"
         return f"{self.label}: {format_entry(size)}"
 
 

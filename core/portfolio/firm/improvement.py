@@ -190,7 +190,8 @@ def _by_ratios(model: RatingModel, firm: Statements, goal: int) -> Improvement:
     )
     directions = np.array([variable.direction for variable in model.descriptions])
     riskier = np.where(options > start, directions > 0, directions < 0)
-    level, column = np.nonzero(np.isfinite(options) & (crossed > 0) & ~riskier)
+    movable = np.array([not variable.level for variable in model.descriptions])
+    level, column = np.nonzero(np.isfinite(options) & (crossed > 0) & ~riskier & movable)
     values, distances = options[level, column], crossed[level, column]
     chosen: list[int] = []
     ways: list[Way] = []

@@ -56,8 +56,13 @@ class Scenario(BaseModel):
         parts += [
             f"{described[name].label} set to {format_value(described[name], value)}"
             for name, value in self.ratios.items()
-            if name in described
+            if name in described and not described[name].level
         ]
+        marks = {described[n]: v for n, v in self.ratios.items() if n in described}
+        for category in dict.fromkeys(variable.group for variable in marks if variable.level):
+            chosen = (v.level for v, mark in marks.items() if v.group == category and mark)
+            reference = model.read_options.categories[category][0]
+            parts.append(f"{category} set to {next(chosen, reference)}")
         return "; ".join(parts) or "No change"
 
 

@@ -127,7 +127,8 @@ def peers(book: Book, firm: Statements, score: float, segment: str | None = None
         own = firm.extras[segment].iloc[0]
         alike = chosen[book.statements.extras[segment].iloc[chosen].isin([own]).to_numpy()]
         if len(alike) >= FEWEST_PEERS and not pd.isna(own):
-            chosen, where = alike, f" in {own}"
+            is_category = segment in firm.options.categories
+            chosen, where = alike, f" with {segment} '{own}'" if is_category else f" in {own}"
     if not len(chosen):
         return None
     scores, pds = (book.ratings[column].to_numpy()[chosen] for column in ("score", "pd"))

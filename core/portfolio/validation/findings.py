@@ -185,7 +185,7 @@ def _variable_stability(v: Validation, t: Thresholds) -> Verdict:
 
 def _migration(v: Validation, t: Thresholds) -> Verdict:
     if (moves := v.migration) is None:
-        return Light.GREY, "No firm is rated in two years in a row."
+        return Light.GREY, "The statements tested hold no firm for two years in a row."
     if (total := int(moves.counts.sum())) < 3 * len(moves.classes):
         return Light.GREY, f"Too few firms are rated in two years in a row: {total}."
     if len(moves.classes) < FEWEST_CLASSES:

@@ -21,7 +21,7 @@ from core.statements import Statements
 from core.statements.items import ITEMS
 from pages.widgets import controls
 from pages.widgets.display import escape, show_warnings
-from pages.widgets.entries import Field, entry_fields, ratio_field
+from pages.widgets.entries import Field, entry_fields, variable_fields
 from pages.widgets.jobs import compute
 from pages.widgets.session import current_project
 from pages.widgets.state import require_book, require_model
@@ -123,8 +123,13 @@ def _pick(book: Book, bar: Any, key: str) -> int:
 
 def _uploaded_book(model: RatingModel) -> Book:
     label = "A file with the borrower's accounts, laid out like the model's own"
-    if (statements := upload_statements(label, "firm.upload", model.read_options)) is None:
+    project = current_project()
+    if (fresh := upload_statements(label, "firm.upload", model.read_options)) is not None:
+        project.set_borrower(fresh)
+    if (statements := project.borrower) is None:
         st.stop()
+    if fresh is None:
+        st.caption(f"Shown below: {escape(statements.title)}, the last file that could be read.")
     if absent := model.absent_variables(statements):
         show_warnings([f"{statements.name} lacks what the model needs for {listed(absent)}."])
     key = statements.digest, statements.title, model.key
@@ -148,7 +153,7 @@ def _typed_book(model: RatingModel, portfolio: Book | None, bar: Any) -> Book:
             for n in needed["items"]
         ),
         *(Field("prior", n, f"{ITEMS[n].label}, a year before") for n in needed["prior"]),
-        *(ratio_field(v) for v in model.descriptions if v.name in needed["ratios"]),
+        *variable_fields(model, needed["ratios"]),
     ]
     with st.expander("The borrower's accounts", expanded=True):
         st.caption(

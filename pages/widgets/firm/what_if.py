@@ -32,7 +32,7 @@ from pages.widgets.display import (
     show_table,
     show_warnings,
 )
-from pages.widgets.entries import Field, entry_fields, ratio_field
+from pages.widgets.entries import Field, entry_fields, variable_fields
 from pages.widgets.firm.choice import Subject
 from pages.widgets.firm.drafts import current_draft, set_draft, show_saved
 from pages.widgets.firm.rating import show_caution, show_map
@@ -73,7 +73,7 @@ def show_what_if(subject: Subject) -> None:
 
 def _fields(subject: Subject, outcome: Outcome) -> dict[str, list[Field]]:
     model, firm, draft = subject.model, subject.firm, outcome.scenario
-    ratios = [ratio_field(v, outcome.predictors[v.name].iloc[1]) for v in model.descriptions]
+    ratios = variable_fields(model, model.variables, outcome.predictors.iloc[1].to_dict())
     if not follows_items(model, firm):
         return {"ratios": ratios}
     reported, after = firm.items.iloc[0], outcome.after.items.iloc[0]
@@ -159,7 +159,8 @@ def show_curve(subject: Subject) -> None:
     if follows_items(model, firm):
         known = firm.items.iloc[0].dropna().index
         choices = {f"items.{name}": ITEMS[name].label for name in known if name in EDITABLE}
-    choices |= {f"ratios.{variable.name}": variable.title for variable in model.descriptions}
+    ratios = [v for v in model.descriptions if not v.level] or model.descriptions
+    choices |= {f"ratios.{variable.name}": variable.title for variable in ratios}
     main = f"ratios.{subject.explanation().ranked[0].name}"
     start = "items.long_term_debt" if "items.long_term_debt" in choices else main
     group, _, name = controls.select("Along", choices, "firm.curve", start, width=420).partition(

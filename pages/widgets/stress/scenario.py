@@ -106,7 +106,7 @@ def _edit(portfolio: Portfolio) -> StressScenario | None:
             draw([field for field in fields if field.name not in FIRST_MOVES], 3)
             st.caption(f"A move is cut back to what the firm can do. {CONVENTIONS}")
         known = {v.name: v for v in book.model.descriptions if v.name in book.statements.variables}
-        titles = {name: variable.title for name, variable in known.items()}
+        titles = {name: variable.title for name, variable in known.items() if not variable.level}
         adds = "The number that you enter is added to the ratio. No other ratio follows it."
         shifted = controls.select_many("Add to these ratios", titles, "stress.ratios", help=adds)
         draw([ratio_field(known[name]) for name in shifted], 3)
