@@ -62,6 +62,8 @@ def format_value(variable: Variable, value: float) -> str:
     """A ratio as an analyst reads it."""
     if value == math.inf:
         return "worst"
+    if variable.level and value in (0, 1):
+        return "yes" if value else "no"
     if variable.is_share and math.isfinite(value):
         return f"{value:z.1%}".replace("-", "−")
     return format_amount(value)
