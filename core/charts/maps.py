@@ -8,7 +8,15 @@ import pandas as pd
 import plotly.graph_objects as go
 from numpy.typing import NDArray
 
-from core.charts.theme import DEFAULTED, PD_COLOURS, PD_TICKS, model_colour, new_figure, plain
+from core.charts.theme import (
+    DEFAULTED,
+    PD_COLOURS,
+    PD_TICKS,
+    model_colour,
+    new_figure,
+    plain,
+    with_room,
+)
 from core.formatting import format_pd
 from core.studies.maps.axes import Axis, value_text
 from core.studies.maps.planes import Plane
@@ -47,7 +55,7 @@ def map_chart(
     for k, surface in enumerate(pd_map.surfaces):
         figure.add_traces(_isoquants(plane, surface, levels, _DASHES[k % len(_DASHES)]))
     figure.update_xaxes(_axis(plane.x)).update_yaxes(_axis(plane.y))
-    return figure.update_layout(hovermode="closest", hoverdistance=4)
+    return with_room(figure, 84, 100).update_layout(hovermode="closest", hoverdistance=4)
 
 
 def mark_firm(

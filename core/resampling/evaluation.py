@@ -104,14 +104,14 @@ def out_of_fold_scores(
 
 
 def fit_with_folds(
-    estimator: Any, sample: Sample, seed: int = 0, progress: Progress = silent
+    estimator: Any, sample: Sample, seed: int = 0, progress: Progress = silent, folds: int = FOLDS
 ) -> tuple[Any, Floats]:
     """A copy of the estimator fitted on all rows, and its `out_of_fold_scores`."""
     if len(sample.y) > 4 * FOLD_SOLVENT:  # one large fit wants all the cores to itself
         progress(0.0, "Fitting")
         fitted = _fit(estimator, sample)
-        return fitted, out_of_fold_scores(estimator, sample, seed, stage(progress, 0.5, 1))
-    splits = firm_folds(sample.y, sample.firms, FOLDS, seed)
+        return fitted, out_of_fold_scores(estimator, sample, seed, stage(progress, 0.5, 1), folds)
+    splits = firm_folds(sample.y, sample.firms, folds, seed)
     work = partial(_fold_or_whole, estimator, sample)
     fitted, *scores = parallel_map(work, [None, *splits], progress, "Fitting and cross-validating")
     return fitted, _pooled(splits, scores)

@@ -16,7 +16,7 @@ from core.rating.calibration import BANDWIDTHS, PD_FLOOR, calibrate, population_
 from core.rating.fitting import FEWEST_PER_CLASS
 from core.rating.model import RatingModel
 from core.rating.spec import CalibrationSpec
-from core.resampling.evaluation import Sample, cross_validated_ar, out_of_fold_scores, yardstick
+from core.resampling.evaluation import Sample, cross_validated_ar, fit_with_folds, yardstick
 from core.scorers.base import Scorer
 from core.scorers.linear import LinearScorer
 from core.scorers.registry import make_scorer, model_kind, model_name
@@ -121,8 +121,7 @@ def _sample_of(plane: Plane) -> Sample:
 def fit_surface(plane: Plane, scorer: Scorer, progress: Progress = silent) -> Surface:
     """A model of the plane's sample. Its PDs are calibrated out of fold, to the plane's average."""
     sample = _sample_of(plane)
-    standard = out_of_fold_scores(scorer, sample, progress=progress, folds=FOLDS)
-    fitted = scorer.settled().fit(sample.X, sample.y, sample.firms)
+    fitted, standard = fit_with_folds(scorer, sample, progress=progress, folds=FOLDS)
     held_out = yardstick(fitted, sample.X).restore(standard)
     # A linear model's score is its log-odds already, and needs one straight line, not a search.
     bandwidth = BANDWIDTHS[0] if isinstance(scorer, LinearScorer) else None
