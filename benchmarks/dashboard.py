@@ -46,7 +46,8 @@ def seconds_until(page: Page, act: Callable[[], object], *tests: str) -> list[fl
 
 
 def says(pattern: str) -> str:
-    return f"/{pattern}/.test({_MAIN}.textContent)"
+    """The headline alone: a caption further down speaks of 100 resamples from the start."""
+    return f"/{pattern}/.test({_MAIN}.querySelector('h5')?.textContent)"
 
 
 def report(work: str, seconds: list[float], target: float) -> None:
