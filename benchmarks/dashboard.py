@@ -144,6 +144,8 @@ def main() -> None:
                 project.refresh()
                 project.remember("tune.r", 5.0)
                 project.remember("tune.c", c)
+                page.reload()  # a new session, as the old one knows these radii at every c
+                driver.settle(page)
                 driver.go_to(page, "Tune")
                 slider_moves(page, f"c = {c:,.0f}")
                 driver.go_to(page, "Projects")
