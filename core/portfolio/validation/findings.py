@@ -106,10 +106,12 @@ def _class_levels(v: Validation, t: Thresholds) -> Verdict:
     if reason := _too_few(v, t):
         return Light.GREY, reason
     testable = v.classes["Statements"][[light != Light.GREY for light in own_lights]]
+    by_chance = f"Defaults run high in {names}, but among {tests} classes this may be chance."
     if 2 * testable.sum() < v.judged:
-        return Light.GREY, "Most statements lie in classes with too few defaults to judge."
+        text = "Most statements lie in classes with too few defaults to judge."
+        return Light.GREY, f"{text} {by_chance}" if len(high) else text
     if len(high):
-        return light, f"Defaults run high in {names}, but among {tests} classes this may be chance."
+        return light, by_chance
     judged = len(testable)
     thin = f"; {tests - judged} of {tests} have too few to judge" if tests > judged else ""
     return light, f"No class has clearly more defaults than predicted{thin}."
