@@ -15,7 +15,6 @@ from core.charts.theme import (
     model_colour,
     new_figure,
     plain,
-    with_room,
 )
 from core.formatting import format_pd
 from core.studies.maps.axes import Axis, value_text
@@ -55,7 +54,7 @@ def map_chart(
     for k, surface in enumerate(pd_map.surfaces):
         figure.add_traces(_isoquants(plane, surface, levels, _DASHES[k % len(_DASHES)]))
     figure.update_xaxes(_axis(plane.x)).update_yaxes(_axis(plane.y))
-    return with_room(figure, 84, 100).update_layout(hovermode="closest", hoverdistance=4)
+    return figure.update_layout(hovermode="closest", hoverdistance=4)
 
 
 def mark_firm(

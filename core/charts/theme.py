@@ -51,12 +51,12 @@ def new_figure(x_title: str = "", y_title: str = "", height: int = 360) -> go.Fi
     return styled(go.Figure(layout=axes), height)
 
 
-def with_room(figure: go.Figure, left: int, right: int = 20) -> go.Figure:
+def with_room(figure: go.Figure, left: int, right: int = 20, top: int = 50) -> go.Figure:
     """Margins that already hold the labels, for charts that follow a slider.
 
     Where plotly has to widen a margin, it draws the whole chart a second time.
     """
-    return figure.update_layout(margin={"l": left, "r": right, "t": 50, "b": 72})
+    return figure.update_layout(margin={"l": left, "r": right, "t": top, "b": 72})
 
 
 def band(x: Sequence | NDArray, low: NDArray, high: NDArray, colour: str) -> go.Scatter:

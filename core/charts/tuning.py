@@ -5,7 +5,7 @@ import math
 import numpy as np
 import plotly.graph_objects as go
 
-from core.charts.theme import band, model_colour, new_figure, with_room
+from core.charts.theme import band, model_colour, new_figure
 from core.formatting import format_setting
 from core.studies.tuning import C_GRID, R_GRID, TuningResult
 
@@ -56,7 +56,7 @@ def tuning_curve(result: TuningResult, axis: str, height: int = 310) -> go.Figur
             ),
         ]
     )
-    return with_room(figure, 80).update_layout(
+    return figure.update_layout(
         xaxis={
             "type": "log",
             "range": [math.log10(ends[0]) - 0.1, math.log10(ends[1]) + 0.1],
@@ -104,4 +104,4 @@ def tuning_heatmap(result: TuningResult, height: int = 360) -> go.Figure:
         }
         for name, grid in (("xaxis", C_GRID), ("yaxis", R_GRID))
     }
-    return with_room(figure, 76, 90).update_layout(**axes, margin={"t": 10})
+    return figure.update_layout(**axes, margin={"t": 10})

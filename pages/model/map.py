@@ -5,6 +5,7 @@ from typing import Any
 import streamlit as st
 
 from core.charts.maps import map_chart
+from core.charts.theme import with_room
 from core.formatting import format_pd, format_setting
 from core.rating.development import BALANCED_RATE
 from core.reports.tables import Formats, csv_bytes
@@ -179,7 +180,7 @@ def slice_view() -> None:
 def show(pd_map: PDMap, levels: list[float], **options: Any) -> None:
     with answer:
         headline(pd_map.headline())
-    show_chart(map_chart(pd_map, levels, **options), "map.chart", picture)
+    show_chart(with_room(map_chart(pd_map, levels, **options), 84, 100), "map.chart", picture)
     notes = [pd_map.basis(), pd_map.plane.drawn_sentence() if options["firms"] else ""]
     notes += [
         f"{surface.label} does not reach {format_pd(level)} on this map."

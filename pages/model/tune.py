@@ -5,6 +5,7 @@ from dataclasses import asdict, replace
 
 import streamlit as st
 
+from core.charts.theme import with_room
 from core.charts.tuning import tuning_curve, tuning_heatmap
 from core.formatting import counted
 from core.rating.fitting import training_sample
@@ -116,7 +117,7 @@ def show_results(was_done: bool) -> None:
             st.rerun()  # ends the polling
         work()
     for column, axis in zip(st.columns(2, gap="large"), "rc", strict=True):
-        show_chart(tuning_curve(result, axis), f"tune.by_{axis}", column)
+        show_chart(with_room(tuning_curve(result, axis), 80), f"tune.by_{axis}", column)
     measured = (
         f"Medians and the middle 80% of {RESAMPLES} resamples, on {counted(count, 'variable')} of "
         f"{escape(statements.title)}. The heatmap uses the first {HEATMAP_RESAMPLES} resamples."
@@ -128,7 +129,7 @@ def show_results(was_done: bool) -> None:
     # The heatmap is slow to draw, so just after a slider move it waits for the next poll.
     drawn_for, heatmap = st.session_state.get("tune.heatmap.drawn", (None, None))
     if was_done or drawn_for != study_key or st.session_state.get("tune.seen") == settings:
-        heatmap = tuning_heatmap(result)
+        heatmap = with_room(tuning_heatmap(result), 76, 90, 10)
     st.session_state.update({"tune.heatmap.drawn": (study_key, heatmap), "tune.seen": settings})
     show_chart(heatmap, "tune.heatmap")
 
