@@ -16,6 +16,8 @@ from core.studies.segments import pooled_counts
 
 PANEL_HEIGHT, TITLE_HEIGHT, FOOT_HEIGHT = 150, 76, 50
 LOWEST_DRAWN = 1e-4
+LONGEST_FACTS = 30
+"""A longer line under a panel's title would run into the next one, so it drops the code."""
 
 
 def curves_chart(
@@ -130,8 +132,9 @@ def _panel_title(curves: dict[int, RatioCurve], coloured: bool, columns: int) ->
         )
     else:
         (curve,) = curves.values()
-        code = "" if variable.name == variable.label else f"{plain(variable.name[:16])} · "
-        facts = f"{code}{curve.shape} · AR {format_ar(curve.ar)}"
+        facts = f"{curve.shape} · AR {format_ar(curve.ar)}"
+        if variable.name != variable.label and len(variable.name + facts) <= LONGEST_FACTS:
+            facts = f"{plain(variable.name)} · {facts}"
     return f"<b>{plain(label)}</b><br>{facts}"
 
 
