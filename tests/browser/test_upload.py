@@ -1,5 +1,8 @@
 """Uploading in a real browser: a question, a role corrected in the table, and a second file."""
 
+from contextlib import suppress
+
+from playwright.sync_api import TimeoutError as BrowserTimeout
 from playwright.sync_api import expect
 
 from tests.browser.driver import click, settle, upload
@@ -7,10 +10,17 @@ from tests.browser.driver import click, settle, upload
 
 def choose_first_role(page, role):
     grid = page.get_by_test_id("data-grid-canvas").last
-    grid.scroll_into_view_if_needed()
-    box = grid.bounding_box()
-    page.mouse.dblclick(box["x"] + 0.35 * box["width"], box["y"] + 52, delay=80)
-    page.get_by_role("option", name=role, exact=True).click()
+    option = page.get_by_role("option", name=role, exact=True)
+    # On a busy machine the canvas can miss a double click.
+    for _ in range(5):
+        grid.scroll_into_view_if_needed()
+        box = grid.bounding_box()
+        page.mouse.dblclick(box["x"] + 0.35 * box["width"], box["y"] + 52, delay=80)
+        with suppress(BrowserTimeout):
+            option.wait_for(timeout=5000)
+            break
+        page.keyboard.press("Escape")
+    option.click()
 
 
 def test_a_messy_file_is_settled_on_screen(dashboard, tmp_path):
