@@ -8,14 +8,7 @@ import pandas as pd
 import plotly.graph_objects as go
 from numpy.typing import NDArray
 
-from core.charts.theme import (
-    DEFAULTED,
-    PD_COLOURS,
-    PD_TICKS,
-    model_colour,
-    new_figure,
-    plain,
-)
+from core.charts.theme import DEFAULTED, PD_COLOURS, PD_TICKS, model_colour, new_figure, plain
 from core.formatting import format_pd
 from core.studies.maps.axes import Axis, value_text
 from core.studies.maps.planes import Plane

@@ -9,14 +9,13 @@ from numpy.typing import NDArray
 
 from core.formatting import counted, format_ar
 from core.metrics.discrimination import Estimate, accuracy_ratio
+from core.statements.screening import TOO_GOOD
 
 Floats = NDArray[np.float64]
 
 QUANTILE_LEVELS = np.linspace(0, 1, 201)
-GROWTH_GROUP = "Dynamics"
 FEW_DEFAULTS = 50
 BALANCED_RATE = 0.25
-TOO_GOOD = 0.97
 MEMORY_GAP = 0.15
 """An in-sample AR this far above the out-of-sample one earns a warning."""
 

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from core.rating.development import GROWTH_GROUP
 from core.statements import Statements, Variable
 from core.statements.copies import figures_identify
+from core.statements.ratios import GROWTH_GROUP
 
 
 def fingerprints(

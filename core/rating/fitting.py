@@ -59,8 +59,11 @@ def check_labels(statements: Statements) -> None:
 def chosen_variables(statements: Statements, asked: Sequence[str] = ()) -> list[str]:
     """The variables asked for, by name or by the file's header; or all usable ones."""
     available = list(statements.variables.columns)
-    renamed = {use.header: use.role for use in statements.record.columns if use.role in available}
-    meant = {header: [role] for header, role in renamed.items() if header not in available}
+    meant = {
+        use.header: [use.role]
+        for use in statements.record.columns
+        if use.role in available and use.header not in available
+    }
     for header, levels in statements.options.categories.items():
         meant[header] = indicator_names(header, levels)
     asked = [each for name in asked for each in meant.get(name) or [name]]
@@ -168,9 +171,10 @@ def fit_model(
 
 def _mapping_to_keep(statements: Statements, variables: Sequence[str]) -> ReadOptions:
     """With the ready-made predictors named, so that no later file's guess takes one for a label."""
-    uses = [use for use in statements.record.columns if use.role in ("predictor", "category")]
     own = {
-        use.header: use.role for use in uses if use.header in variables or use.role == "category"
+        use.header: use.role
+        for use in statements.record.columns
+        if use.role == "category" or (use.role == "predictor" and use.header in variables)
     }
     return statements.options.model_copy(update={"roles": statements.options.roles | own})
 

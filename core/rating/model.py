@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from core.errors import InputError
 from core.formatting import format_setting, listed
 from core.rating.calibration import Calibration, calibrate
-from core.rating.development import GROWTH_GROUP, QUANTILE_LEVELS, Development
+from core.rating.development import QUANTILE_LEVELS, Development
 from core.rating.fingerprints import fingerprints
 from core.rating.gaps import LOOK_AHEAD_WARNING, MOST_GAPS, GapFilling
 from core.rating.scales import RatingScale
@@ -18,6 +18,7 @@ from core.rating.spec import CalibrationSpec, ModelSpec
 from core.scorers.base import Scorer
 from core.scorers.registry import model_kind
 from core.statements.options import ReadOptions
+from core.statements.ratios import GROWTH_GROUP
 from core.statements.statements import Statements, Variable
 
 Floats = NDArray[np.float64]

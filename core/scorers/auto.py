@@ -42,11 +42,10 @@ def choose(y: Flags, scores: dict[str, Floats], variables: int) -> tuple[str, st
 def _simplest_of_the_best(y: Flags, scores: dict[str, Floats]) -> tuple[str, str]:
     ars = {name: accuracy_ratio(y, candidate) for name, candidate in scores.items()}
     best = max(ars, key=ars.__getitem__)
+    simplest = next(iter(scores))
     simpler = list(scores)[: list(scores).index(best)]
     if not cross_validated_ar(y, scores[best]).low > 0:
-        return next(
-            iter(scores)
-        ), "No model is clearly better than chance, so the simplest is kept."
+        return simplest, "No model is clearly better than chance, so the simplest is kept."
     for name in simpler:
         gap = ar_difference(y, scores[best], scores[name])
         most = MOST_GIVEN_UP if name == "logit" else np.inf

@@ -7,11 +7,8 @@ import numpy as np
 from core.reading.cells import Column, blank_rows
 from core.reading.dates import is_period
 from core.reading.table import Table
+from core.statements.headings import role_of
 from core.statements.vocabulary import match_header, plain, vendor_of
-
-
-def _role(header: str) -> str:
-    return getattr(match_header(header), "role", "")
 
 
 def with_sections(table: Table) -> Table:
@@ -19,18 +16,17 @@ def with_sections(table: Table) -> Table:
     first, *rest = table.columns or [Column()]
     if len(rest) < 2 or len(table) < 3 or not len(blank_rows([c.take(slice(1)) for c in rest], 1)):
         return table
+    roles = [role_of(header, match_header) for header in table.headers]
     lone = np.zeros(len(table), bool)
     lone[blank_rows(rest, len(table))] = True
     body = np.flatnonzero(~lone)
     above = first.take(np.maximum.accumulate(np.where(lone, np.arange(len(table)), 0)))
     if not len(body):
         return table
-    if first.take(body).filled().mean() < 0.2 and _role(first.header) in ("id", "name", "period"):
+    if first.take(body).filled().mean() < 0.2 and roles[0] in ("id", "name", "period"):
         own = np.where(first.filled(), np.arange(len(table)), 0)
         columns = [first.take(np.maximum.accumulate(own)), *rest]
-    elif "period" not in map(_role, table.headers) and all(
-        map(is_period, above.take(body).strings().unique())
-    ):
+    elif "period" not in roles and all(map(is_period, above.take(body).strings().unique())):
         columns = [first, replace(above, header="Period", also=()), *rest]
     else:
         return table

@@ -6,13 +6,14 @@ import numpy as np
 import pandas as pd
 
 from core.statements.findings import Finding, in_rows
-from core.statements.screening import separation
+from core.statements.ratios import GROWTH_GROUP
+from core.statements.screening import TOO_GOOD, separation
 from core.statements.statements import Statements
 
 _SPARSE = 0.3
 _COLLINEAR = 0.99
 _SAMPLE_CELLS, _SAMPLE_ROWS = 1_000_000, 10_000
-_ORDER_PREDICTS, _TOO_GOOD = 0.6, 0.97
+_ORDER_PREDICTS = 0.6
 
 
 def leaks(statements: Statements) -> Iterator[Finding]:
@@ -37,7 +38,7 @@ def leaks(statements: Statements) -> Iterator[Finding]:
             )
             yield Finding("Caution", check, column, text)
     for name in statements.default_variables:
-        if (ar := separation(statements.variables[name].to_numpy(), labels)) > _TOO_GOOD:
+        if (ar := separation(statements.variables[name].to_numpy(), labels)) > TOO_GOOD:
             text = (
                 f"Alone it has an AR of {ar:.0%}. Make sure that it was known before the outcome."
             )
@@ -58,7 +59,7 @@ def sparse(statements: Statements) -> Iterator[Finding]:
     for name, column in statements.variables.items():
         gaps = np.isnan(column.to_numpy())
         # Every firm's first statement lacks its growth ratios.
-        usual = 0.5 if statements.descriptions[name].group == "Dynamics" else _SPARSE
+        usual = 0.5 if statements.descriptions[name].group == GROWTH_GROUP else _SPARSE
         if usual < gaps.mean() < 1:
             text = f"It is missing in {gaps.mean():.0%} of the statements."
             yield from in_rows(statements, gaps, None, "Note", "Sparse columns", name, text)

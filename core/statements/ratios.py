@@ -13,6 +13,7 @@ from core.statements.statements import Variable
 Floats = NDArray[np.float64]
 Columns = Mapping[str, Floats]
 
+GROWTH_GROUP = "Dynamics"
 GROWTH_ITEMS = ("sales", "net_income", "total_liabilities")
 """The items of the year before that `Statements.prior_items` holds."""
 
@@ -177,7 +178,7 @@ _GROUPS: dict[str, list[_Line]] = {
         ("INT/D", "Interest / debt", INT, D, True, 0),
         ("EBIT/INT", "Interest cover", EBIT, INT, False, -1),
     ],
-    "Dynamics": [
+    GROWTH_GROUP: [
         ("Sales-Growth", "Sales growth", _change("sales", "sales"), PRIOR_S, True, 0),
         ("NI-Growth", "Net income growth", _change("net_income", "net income"), PRIOR_NI, True, 0),
         ("dTL/TL", "Change in liabilities", _change("total_liabilities", TL.words), TL, True, 0),

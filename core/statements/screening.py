@@ -11,6 +11,8 @@ from core.statements.ratios import RATIOS
 
 Floats = NDArray[np.float64]
 
+TOO_GOOD = 0.97
+"""An AR above this, of one variable or of a model, suggests that the outcome has leaked."""
 _PROBE = 500
 _FEWEST_DEFAULTS = 10
 # Gaps leak when they hold a real part of the defaults, at odds that no ratio's value explains.

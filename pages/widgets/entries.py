@@ -47,7 +47,7 @@ def variable_fields(
         choices = {level: {v.name: float(v.level == level) for v in own} for level in levels}
         shown = _choice_in(choices, hints) or ""
         fields.append(
-            Field("ratios", category, escape(category), None, math.nan, False, choices, shown)
+            Field("ratios", category, escape(category), choices=choices, placeholder=shown)
         )
     return fields
 

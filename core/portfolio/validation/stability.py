@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 
 from core.portfolio.validation.statistics import psi
 from core.rating.book import Book
-from core.rating.development import GROWTH_GROUP, QUANTILE_LEVELS
+from core.rating.development import QUANTILE_LEVELS
+from core.statements.ratios import GROWTH_GROUP
 
 DECILES = 10
 
