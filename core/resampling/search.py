@@ -1,29 +1,23 @@
-"""A search over settings that moves one at a time, and only for a gain worth having."""
+"""A search along one setting whose outcome moves only a little when the data do."""
 
 from collections.abc import Callable, Sequence
-from typing import TypeVar
 
-Point = TypeVar("Point")
-Move = Callable[[Point], Point | None]
-"""The next point in one direction, or None at the end of it."""
+from scipy.special import softmax
 
 
-def climb(
-    start: Point, axes: Sequence[Sequence[Move]], merit: Callable[[Point], float], least_gain: float
-) -> Point:
-    """Along each axis in turn, follow the first of its moves that gains, for as long as it does.
+def weigh_steps(
+    merit: Callable[[int], float], reach: Sequence[int], noise: float
+) -> dict[int, float]:
+    """Weights, with sum 1, for the steps tried from 0 toward each end of `reach`.
 
-    Cross-validated merits are noisy: without `least_gain` the search would chase the noise.
+    Cross-validated merits are noisy, so each step costs `noise`, and the walk ends with the first
+    that does not pay. Taking the best step would let a near tie decide the whole model.
     """
-    best, best_merit = start, merit(start)
-    for moves in axes:
-        origin = best
-        for move in moves:
-            while (point := move(best)) is not None:
-                point_merit = merit(point)
-                if not point_merit > best_merit + least_gain:
-                    break
-                best, best_merit = point, point_merit
-            if best is not origin:
+    worth = {0: merit(0)}
+    for end in filter(None, reach):
+        way = 1 if end > 0 else -1
+        for step in range(way, end + way, way):
+            worth[step] = merit(step) - abs(step) * noise
+            if not worth[step] > worth[step - way]:
                 break
-    return best
+    return dict(zip(worth, softmax([each / noise for each in worth.values()]), strict=True))

@@ -69,10 +69,13 @@ def sample_classes(y: NDArray, defaults: int, solvent: int, seed: int = 0) -> Ro
     return np.sort(np.concatenate([_some(bad, defaults, rng), _some(good, solvent, rng)]))
 
 
-def steady_sample(y: NDArray, firms: NDArray, defaults: int, solvent: int) -> Rows:
+def steady_sample(y: NDArray, firms: NDArray | None, defaults: int, solvent: int) -> Rows:
     """As `sample_classes`, but nearly the same statements give nearly the same sample."""
-    within_firm = pd.Series(y).groupby([np.asarray(firms), y]).cumcount().to_numpy(np.uint64)
-    order = np.argsort(pd.util.hash_array(firm_lots(np.asarray(firms)) + within_firm))
+    if (failed := np.count_nonzero(y)) <= defaults and len(y) - failed <= solvent:
+        return np.arange(len(y))
+    firms = np.arange(len(y)) if firms is None else np.asarray(firms)
+    within_firm = pd.Series(y).groupby([firms, y]).cumcount().to_numpy(np.uint64)
+    order = np.argsort(pd.util.hash_array(firm_lots(firms) + within_firm))
     return np.sort(np.append(order[y[order] == 1][:defaults], order[y[order] == 0][:solvent]))
 
 

@@ -128,10 +128,11 @@ def test_the_commands_rate_out_of_sample_unless_told(model, table, training, tmp
         assert why["baseline"] + sum(why["contributions"].values()) == pytest.approx(expected[row])
 
 
-def test_another_seed_and_a_few_rows_less_move_few_classes(training, fresh):
+@pytest.mark.parametrize("solver", [{}, {"solver": "low-rank", "landmarks": 60}])
+def test_another_seed_and_a_few_rows_less_move_few_classes(training, fresh, solver):
     def grades(seed):
         kept = np.random.default_rng(seed).random(len(training)) > 0.01
-        spec = ModelSpec(settings={"r": 4.0, "c": 3000.0}, seed=seed)
+        spec = ModelSpec(settings={"r": 4.0, "c": 3000.0} | solver, seed=seed)
         return fit_model(training.take(kept), spec).rate(fresh)["rating"].cat.codes
 
     moves = np.abs(np.diff([grades(seed) for seed in range(4)], axis=0))

@@ -8,7 +8,7 @@ from sklearn.metrics import roc_auc_score
 
 from core.resampling.evaluation import Sample, out_of_fold_scores
 from core.resampling.parallel import parallel_results, thread_map
-from core.resampling.search import climb
+from core.resampling.search import weigh_steps
 from core.resampling.splits import bootstrap_splits, firm_folds
 
 
@@ -80,8 +80,18 @@ def test_tasks_really_run_side_by_side(monkeypatch):
     assert sorted(parallel_results(lambda _: meeting.wait(), range(2))) == [0, 1]
 
 
+def mean_step(merit):
+    return sum(step * weight for step, weight in weigh_steps(merit, [-9, 9], noise=0.1).items())
+
+
 def test_the_search_follows_real_gains_and_ignores_small_ones():
-    axes = [[lambda x: x - 1, lambda x: x + 1 if x < 9 else None]]
-    assert climb(0, axes, lambda x: -abs(x - 4), least_gain=0.5) == 4
-    assert climb(0, axes, lambda x: x, least_gain=0.5) == 9
-    assert climb(0, axes, lambda x: 0.1 * x, least_gain=0.5) == 0
+    assert mean_step(lambda step: -abs(step - 4)) == pytest.approx(4, abs=0.01)
+    assert mean_step(lambda step: -step) == pytest.approx(-9, abs=0.01)
+    assert abs(mean_step(lambda step: 0.01 * step)) < 0.05
+
+
+def test_a_gain_just_above_the_noise_ends_where_one_just_below_it_does():
+    below, above = (
+        mean_step(lambda step, g=gain: {0: 0, 1: g}.get(step, -1)) for gain in (0.099, 0.101)
+    )
+    assert (below, above) == pytest.approx((0.5, 0.5), abs=0.01)

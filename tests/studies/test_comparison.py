@@ -85,15 +85,15 @@ def test_selected_variables_are_tested_on_reserved_firms_only(statements):
 @pytest.fixture
 def tuned_on(monkeypatch):
     """The rows that each tuning saw."""
-    seen, searches, climb = [], set(), Search._climb
+    seen, searches, explore = [], set(), Search._explore
 
     def watched(search, given):
         if search not in searches:
             searches.add(search)
             seen.append(search._sample.X.index.to_numpy())
-        return climb(search, given)
+        return explore(search, given)
 
-    monkeypatch.setattr(Search, "_climb", watched)
+    monkeypatch.setattr(Search, "_explore", watched)
     return seen
 
 

@@ -9,12 +9,13 @@ from numpy.typing import NDArray
 from scipy.sparse.linalg import lsqr
 
 from core.arrays import Floats
-from core.resampling.splits import sample_classes
+from core.resampling.splits import steady_sample
 from core.scorers.svm.settings import class_shares, effective_size
 
 LEVELS = np.array([0, 0.02, 0.06, 0.12, 0.22, 0.35, 0.5, 0.65, 0.78, 0.88, 0.94, 0.98, 1])
 RELEVANCE_PENALTY = 0.7
 LEAST_RELEVANCE = 0.05
+RELEVANCE_DEFAULTS, RELEVANCE_SOLVENT = 2000, 6000
 
 
 def ramp_knots(Z: Floats) -> Floats:
@@ -41,9 +42,9 @@ def ramp_sum(Z: Floats, knots: Floats, weights: Floats) -> Floats:
     return np.sum([np.interp(*each) for each in zip(Z.T, knots, curves, strict=True)], axis=0)
 
 
-def relevance(Z: Floats, y: NDArray, knots: Floats) -> Floats:
+def relevance(Z: Floats, y: NDArray, knots: Floats, firms: NDArray | None = None) -> Floats:
     """How much each column's own curve moves an additive ridge fit; the squares average 1."""
-    rows = sample_classes(y, 2000, 3000)
+    rows = steady_sample(y, firms, RELEVANCE_DEFAULTS, RELEVANCE_SOLVENT)
     features, shares = ramps(Z[rows], knots, np.float32), class_shares(y[rows])
     features -= shares.astype(np.float32) @ features
     root = np.sqrt(shares).astype(np.float32)

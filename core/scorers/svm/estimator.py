@@ -16,7 +16,7 @@ from core.progress import Progress, silent, stage
 from core.resampling.choosing import scores_as_chosen
 from core.resampling.evaluation import FOLDS, CrossValidated, Sample, fit_folds, pooled_scores
 from core.resampling.parallel import row_blocks
-from core.resampling.splits import firm_folds, sample_classes
+from core.resampling.splits import firm_folds, steady_sample
 from core.scorers.base import Scorer
 from core.scorers.inputs import InputValueError
 from core.scorers.kernels import KERNELS
@@ -67,7 +67,8 @@ class SVM(Scorer):
     landmarks : int, optional
         Of the low-rank solver. By default their number goes by r.
     seed : int, default 0
-        Of the folds and samples that the tuning and the low-rank solver draw.
+        Of the rows on which the tuning learns its percentiles, in a file of more than 20,000.
+        Folds and landmarks follow from `groups`, so that a refit moves few ratings.
     monotone : bool, optional
         True holds the model to credit logic: a worse ratio never lowers the score. It then has
         a kernel of its own, made of smooth steps in each ratio that climb over r standard
@@ -275,11 +276,14 @@ class SVM(Scorer):
         self.settings_ = asdict(chosen)
         self.preparation_ = Preparation(chosen.preparation).fit(sample.X)
         Z = self.preparation_.transform(sample.X)
-        space = learn_space(Z, sample.y, chosen)
+        space = learn_space(Z, sample.y, chosen, sample.firms)
         self.mean_, self.whitening_, self.knots_, self.ramp_heights_ = space
         automatic = "exact" if len(Z) <= EXACT_ROWS else "low-rank"
         self.solver_ = automatic if self.solver == "auto" else self.solver
-        (self._fit_exact if self.solver_ == "exact" else self._fit_low_rank)(Z, sample.y)
+        if self.solver_ == "exact":
+            self._fit_exact(Z, sample.y)
+        else:
+            self._fit_low_rank(Z, sample.y, sample.firms)
 
     def _fit_exact(self, Z: Floats, y: Flags) -> None:
         from core.scorers.svm.exact import solve_path  # numba is slow to load
@@ -298,12 +302,12 @@ class SVM(Scorer):
         self.ramp_weights_ = self.coefficients_ @ space.ramps(Z[support])
         self.intercept_ = float(intercepts[0])
 
-    def _fit_low_rank(self, Z: Floats, y: Flags) -> None:
+    def _fit_low_rank(self, Z: Floats, y: Flags, firms: NDArray) -> None:
         space, chosen = self._space, self._settings
         U = space.whiten(Z)
         count = int(self.landmarks or _landmark_count(chosen.r, U.shape[1]))
         defaults = max(min(count // 2, int(y.sum())), count - int((y == 0).sum()))
-        self.centres_ = U[sample_classes(y, defaults, max(count - defaults, 1), self.seed)]
+        self.centres_ = U[steady_sample(y, firms, defaults, max(count - defaults, 1))]
 
         def features(rows: slice | NDArray) -> NDArray[np.float32]:
             K = smooth_kernel(U[rows], self.centres_, chosen)

@@ -29,11 +29,13 @@ class Space(NamedTuple):
         return features
 
 
-def learn_space(Z: Floats, y: NDArray, settings: SVMSettings) -> Space:
+def learn_space(
+    Z: Floats, y: NDArray, settings: SVMSettings, firms: NDArray | None = None
+) -> Space:
     """It depends on all the settings but r and c."""
     none = np.zeros((Z.shape[1], 1))
     knots = ramp_knots(Z) if settings.additive or settings.relevance else none
-    weights = relevance(Z, y, knots) if settings.relevance else np.ones(Z.shape[1])
+    weights = relevance(Z, y, knots, firms) if settings.relevance else np.ones(Z.shape[1])
     shrinkage = 1.0 if settings.kernel == "isotropic" else settings.shrinkage
     return Space(
         *whitening(Z, shrinkage, weights),

@@ -2,8 +2,8 @@
 
 import math
 from dataclasses import replace
-from functools import cache, cached_property
-from typing import Any
+from functools import cache, cached_property, partial
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from core.arrays import Flags, Floats
 from core.metrics.discrimination import accuracy_ratio
 from core.resampling.evaluation import Sample
 from core.resampling.parallel import thread_map
-from core.resampling.search import Move, climb
+from core.resampling.search import weigh_steps
 from core.resampling.splits import firm_folds, steady_sample
 from core.scorers.preparation import Preparation
 from core.scorers.svm.choice import FREE, MONOTONE
@@ -28,6 +28,17 @@ CAPACITY_PER_FIRM = np.array([0.03, 0.1, 0.3, 1, 3, 10, 30])
 """The values of c to try, per firm of the sample's effective size."""
 CAPACITY_GROWTH = 0.8
 """The best c grows with the sample's effective size, to about this power."""
+LEAST_SHRINKAGE = 0.02
+R_RANGE = (0.05, 200)
+KERNEL_HURDLE = 2
+"""In units of noise. No kernel lies between two, so a change must be beyond doubt."""
+
+
+class _Outcome(NamedTuple):
+    settings: SVMSettings
+    """Between the settings tried."""
+    best_tried: SVMSettings
+    trials: "_Trials"
 
 
 class Search:
@@ -49,13 +60,11 @@ class Search:
         """The free kernel's settings for all of the sample, with those in `given` held fixed."""
         if not self.is_possible:
             return _rounded(self._start(given), given)
-        best, trials, noise = self._climb(given)
-        c = trials.best_capacity(trials.ar_by_capacity(best), noise)
-        return _rounded(replace(best, c=c), given)
+        return _rounded(self._explore(given).settings, given)
 
     def scores_of_both_kinds(self, given: dict[str, Any]) -> tuple[Flags, dict[str, Floats]]:
         """Flags, and held-out ranks from the best free kernel and the `given` monotone SVM."""
-        best, trials, _ = self._climb({})
+        _, best, trials = self._explore({})
         at, part = int(trials.ar_by_capacity(best).argmax()), trials.part
         X, names = part.X.to_numpy(np.float64), [str(name) for name in part.X.columns]
         ranks = {kind: np.empty(len(X)) for kind in (MONOTONE, FREE)}
@@ -74,37 +83,49 @@ class Search:
         )
         return replace(replace(start, c=2 * effective_size(self._sample.y)), **given)
 
-    def _climb(self, given: dict[str, Any]) -> tuple[SVMSettings, "_Trials", float]:
+    def _explore(self, given: dict[str, Any]) -> _Outcome:
+        """Each setting is tried from the same start, and their effects are taken to add up."""
         start = self._start(given)
         trials = self._trials(start.preparation, given.get("c"))
         noise = 0.08 / math.sqrt(min(self._fewest, TUNING_DEFAULTS))
-        axes = _axes(given, _is_free(given))
-        return climb(start, axes, lambda s: trials.ar_by_capacity(s).max(), noise), trials, noise
+        if _is_free(given) and "kernel" not in given:
+            gaussian = replace(start, kernel="gaussian")
+            if trials.best_ar(gaussian) > trials.best_ar(start) + KERNEL_HURDLE * noise:
+                start = gaussian
+        at_start = trials.ar_by_capacity(start)
+        settled, ars, tried = start, at_start, [start]
+        for name, (factor, reach) in _axes(start, given).items():
+            at = partial(_stepped, start, name, factor)
+            weights = weigh_steps(lambda k, at=at: trials.best_ar(at(k)), reach, noise)
+            settled = _stepped(settled, name, factor, sum(k * w for k, w in weights.items()))
+            ars = ars + sum(w * trials.ar_by_capacity(at(k)) for k, w in weights.items()) - at_start
+            tried += map(at, weights)
+        settled = replace(settled, c=trials.best_capacity(ars, noise))
+        return _Outcome(settled, max(tried, key=trials.best_ar), trials)
 
 
 def _is_free(given: dict[str, Any]) -> bool:
     return "r" not in given and "c" not in given
 
 
-def _axes(given: dict[str, Any], free: bool) -> list[list[Move]]:
-    def switch(name: str, value: Any) -> Move:
-        return lambda s: None if getattr(s, name) == value else replace(s, **{name: value})
+def _axes(start: SVMSettings, given: dict[str, Any]) -> dict[str, tuple[float, list[int]]]:
+    """For each setting to search: the factor of one step, and the last step either way."""
+    axes = {}
+    if _is_free(given) and "shrinkage" not in given:
+        axes["shrinkage"] = LEAST_SHRINKAGE / start.shrinkage, [1]
+    if "r" not in given:
+        axes["r"] = 2, [int(math.log2(end / start.r)) for end in R_RANGE]
+    return axes
 
-    def scale_r(factor: float) -> Move:
-        return lambda s: replace(s, r=s.r * factor) if 0.05 < s.r * factor < 200 else None
 
-    axes = {
-        "shrinkage": [switch("shrinkage", 0.02)] if free else [],
-        "kernel": [switch("kernel", "gaussian")] if free else [],
-        "r": [scale_r(0.5), scale_r(2)],
-    }
-    return [moves for name, moves in axes.items() if name not in given]
+def _stepped(settings: SVMSettings, name: str, factor: float, steps: float) -> SVMSettings:
+    return replace(settings, **{name: getattr(settings, name) * factor**steps})
 
 
 def _rounded(settings: SVMSettings, given: dict[str, Any]) -> SVMSettings:
     """Two digits are all that the search can tell, and all that an analyst needs to quote."""
-    rounded = replace(settings, r=float(f"{settings.r:.2g}"), c=float(f"{settings.c:.2g}"))
-    return replace(rounded, **given)
+    rounded = {name: float(f"{getattr(settings, name):.2g}") for name in ("r", "c", "shrinkage")}
+    return replace(settings, **rounded | given)
 
 
 class _Trials:
@@ -142,6 +163,9 @@ class _Trials:
         each = zip(self.folds, self.scores(settings), strict=True)
         ars = [[accuracy_ratio(fold[3], row) for row in scores] for fold, scores in each]
         return np.nan_to_num(ars).mean(0)
+
+    def best_ar(self, settings: SVMSettings) -> float:
+        return float(self.ar_by_capacity(settings).max())
 
     def best_capacity(self, ars: np.ndarray, noise: float) -> float:
         """The middle of the peak, which is steadier than its top, scaled to the full sample.
