@@ -43,7 +43,8 @@ def split_by_firm(firms: np.ndarray, defaults: Floats, rows: int) -> tuple[Rows,
     Defaulters are spread evenly, so that the luck of the draw does not hide a model's bias.
     """
     firm = np.unique(firms, return_inverse=True)[1]
-    lots = pd.Series(np.random.default_rng(0).random(firm.max() + 1))
+    # Not the bare seed 0: the demo draws its sectors from that, and the split would follow them.
+    lots = pd.Series(np.random.default_rng([0, 1]).random(firm.max() + 1))
     classes = lots.groupby(np.bincount(firm, defaults) > 0)
     place = ((classes.rank() - 0.5) / classes.transform("size")).to_numpy()[firm]
     order = np.argsort(place, kind="stable")
