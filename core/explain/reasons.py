@@ -10,6 +10,8 @@ from core.statements.variable import format_value
 
 FELT = 1.05
 """A theme that changes the PD by a smaller factor is no reason."""
+_SIZES = {"log(TA)": "total assets are", "log(S)": "sales are", "log(EMP)": "the staff is"}
+"""Nobody thinks in logarithms, and a multiple of the median needs no unit."""
 
 
 @dataclass(frozen=True)
@@ -26,8 +28,16 @@ class Evidence:
             return f"{name} is missing, and imputed with caution"
         if variable.level:
             return f"it is {variable.level if self.value else f'not {variable.level}'}"
+        if variable.name in _SIZES and math.isfinite(gap := self.value - self.median):
+            return f"{_SIZES[variable.name]} {_multiple(math.exp(gap))} the peers' median"
         value, median = (_shown(variable, figure) for figure in (self.value, self.median))
         return f"{name} is {value}, against the peers' median of {median}"
+
+
+def _multiple(factor: float) -> str:
+    if factor >= 1:
+        return f"{factor:,.{int(factor < 10)}f} times"
+    return f"{factor:.0%} of" if factor >= 0.01 else "under 1% of"
 
 
 def _shown(variable: Variable, value: float) -> str:

@@ -167,7 +167,7 @@ class Review:
         """What the ratings are compared with, as a phrase."""
         days = self.firms[PRIOR_CONFIRMED][self.firms[PRIOR_CONFIRMED] != ""]
         if 2 * len(days) <= self.firms[PRIOR_CLASS].count():
-            return "each firm's statement before"
+            return "the previous statements"
         return f"the review of {days.mode().iloc[-1]}"
 
     def change_sentence(self) -> str:

@@ -14,7 +14,7 @@ from pages.server.markup import escape
 from pages.state.jobs import compute
 from pages.state.session import current_project
 from pages.widgets.demo import confirm_demo, offer_demo
-from pages.widgets.display import download, headline, show_table
+from pages.widgets.display import download, headline, show_table, show_top_warnings
 from pages.widgets.origin import open_way, show_banner
 from pages.widgets.prerequisites import has_defaults_to_learn, rated_book
 from pages.widgets.reading_form import corrected_options, suggested_options
@@ -23,7 +23,6 @@ from pages.widgets.upload import (
     FORMATS,
     Reading,
     finish_reading,
-    show_doubts,
     show_notices,
     sources_of,
 )
@@ -192,7 +191,7 @@ def show_loaded(statements: Statements) -> None:
     key = (statements.digest, statements.notices)
     glance = compute("overview", key, lambda _: overview(statements))
     headline(glance.sentence)
-    show_doubts(statements)
+    show_top_warnings(statements.record.warnings)
     take_up(statements, ask_about_conflicts(statements, "load"))
     if statements.sources:
         take_up(statements, suggested_options(statements, "load"))

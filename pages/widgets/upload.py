@@ -15,6 +15,7 @@ from core.statements.corrections import with_corrections
 from core.statements.record import Correction
 from pages.server.faults import show_error
 from pages.server.markup import escape
+from pages.widgets.display import show_top_warnings
 from pages.widgets.reading_form import corrected_options, suggested_options
 from pages.widgets.spread import ask_about_conflicts, show_spread
 
@@ -119,7 +120,7 @@ def upload_statements(
         if st.session_state[slot].options != ReadOptions() and st.button("Undo my choices"):
             _read_again(slot, ReadOptions())
         return None
-    show_doubts(statements)
+    show_top_warnings(statements.record.warnings)
     change = ask_about_conflicts(statements, key)
     options = suggested_options(statements, key)
     with st.expander("How the file was read"):
@@ -136,13 +137,6 @@ def upload_statements(
     if options := options or change:
         _read_again(slot, options)
     return statements
-
-
-def show_doubts(statements: Statements) -> None:
-    """All the reader's warnings as one."""
-    if warnings := statements.record.warnings:
-        bullet = "- " * (len(warnings) > 1)
-        st.warning("\n".join(bullet + escape(text) for text in warnings), icon=":material/warning:")
 
 
 def show_notices(statements: Statements) -> None:

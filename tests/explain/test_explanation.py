@@ -12,6 +12,7 @@ from core.explain import shapley
 from core.explain.explanation import explain
 from core.explain.importance import variable_importance
 from core.explain.main_reasons import main_reasons
+from core.explain.reasons import Evidence
 from core.explain.themes import THEMES
 from core.formatting import format_amount
 from core.rating.book import rate_book
@@ -172,3 +173,12 @@ def test_importance_of_a_linear_score_is_its_mean_absolute_term(demo):
 )
 def test_amounts_keep_three_digits(value, text):
     assert format_amount(value) == text
+
+
+@pytest.mark.parametrize(
+    ("assets", "words"),
+    [(2400, "2.4 times"), (31_000, "31 times"), (90, "9% of"), (3, "under 1% of")],
+)
+def test_size_is_told_as_a_multiple_of_the_peers_and_not_as_a_logarithm(demo, assets, words):
+    evidence = Evidence(demo.descriptions["log(TA)"], math.log(assets), math.log(1000))
+    assert evidence.words() == f"total assets are {words} the peers' median"

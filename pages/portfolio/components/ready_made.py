@@ -5,9 +5,9 @@ import streamlit as st
 from core.borrower.ready_made import frozen_part, responsive_spec
 from core.formatting import counted
 from core.rating.book import Book
-from pages.server.markup import escape
 from pages.state.jobs import compute
 from pages.state.session import current_project
+from pages.widgets.display import show_top_warnings
 from pages.widgets.prerequisites import fit_and_adopt
 
 
@@ -19,7 +19,7 @@ def offer_responsive_refit(book: Book) -> None:
     training, candidate = project.statements, project.model
     spec = None if training is None else responsive_spec(book.model, training)
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.warning(escape(part.sentence()), icon=":material/warning:")
+        show_top_warnings([part.sentence()])
         if project.approval and candidate and spec and candidate.spec.variables == spec.variables:
             st.caption("The refitted model is a candidate. It applies here once it is approved.")
             return
