@@ -25,7 +25,7 @@ _STOPWATCH = """tests => { window.stopwatch = new Promise(done => {
 }); }"""
 _SWITCH = """route => {
   window.ran = false;
-  window.left = document.querySelector('h1')?.textContent;
+  window.left = document.querySelector('h1, .st-key-slide')?.textContent;
   const app = document.querySelector('[data-testid=stApp]');
   new MutationObserver((_, watch) => {
     if (app.dataset.testScriptState == 'running') { window.ran = true; watch.disconnect(); }
@@ -37,7 +37,7 @@ _MAIN = "document.querySelector('[data-testid=stMain]')"
 _PLOTS = "[...document.querySelectorAll('.js-plotly-plot')]"
 # A quick run can end between two renders, and then shows only in the new title.
 _COMPLETE = f"""(window.ran
-    || (document.querySelector('h1')?.textContent ?? window.left) != window.left)
+    || (document.querySelector('h1, .st-key-slide')?.textContent ?? window.left) != window.left)
   && document.querySelector('[data-test-script-state=notRunning]')
   && !{_MAIN}.querySelector('[data-testid=stSkeleton], [data-stale=true]')
   && [...{_MAIN}.querySelectorAll('.stPlotlyChart, .stBidiComponent:not(.st-key-hand-over *)')]

@@ -64,7 +64,7 @@ def simulate_losses(pds: Floats, amounts: Floats, rho: Floats, seed: int = 0) ->
         # Spread over the grid's cell, or a fine book's quantiles would come in steps.
         mean = np.interp(z + _STEP * (rng.random(draws) - 0.5), _FACTORS, means)
         rest = np.maximum(mean + np.sqrt(variances[k]) * rng.standard_normal(draws), 0)
-        rows, loans = np.nonzero(failed)
+        rows, loans = np.divmod(np.flatnonzero(failed), max(len(large), 1))  # faster than nonzero
         losses[k] = np.bincount(rows, amounts[large][loans], draws) + rest
     density = ndtr(_FACTORS + _STEP / 2) - ndtr(_FACTORS - _STEP / 2)
     weights = density / density.sum() / draws

@@ -19,6 +19,7 @@ FOLDS = 5
 # Beyond these counts more rows hardly change a fold's model; the final model still gets them all.
 FOLD_DEFAULTS, FOLD_SOLVENT = 15_000, 30_000
 SCORE_SCALE_ROWS = 10_000
+FEW_ROWS = 5000
 WILD_SHARE = 0.005
 ALIKE_FACTOR = 1.8
 """Settings such as c that differ by less give much the same scores, once these are rescaled."""
@@ -159,7 +160,8 @@ def fit_with_folds(
     else:
         work = partial(_fold_or_whole, scorer, for_folds, sample)
         step = "Fitting and cross-validating"
-        fitted, *parts = parallel_map(work, [None, *splits], progress, step)
+        holds_gil = scorer.holds_gil and len(sample.y) <= FEW_ROWS
+        fitted, *parts = parallel_map(work, [None, *splits], progress, step, holds_gil)
     return CrossValidated(fitted, pooled_scores(parts), parts)
 
 

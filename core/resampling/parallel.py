@@ -112,11 +112,14 @@ def _run_task(work: Callable[[Task], Result], task: Task) -> Result:
         _thread.is_worker = before
 
 
-def parallel_results(work: Callable[[Task], Result], tasks: Sequence[Task]) -> Generator[Result]:
+def parallel_results(
+    work: Callable[[Task], Result], tasks: Sequence[Task], holds_gil: bool = False
+) -> Generator[Result]:
     """Results in the order of the tasks, as they finish. Closing the iterator drops the rest.
 
     This is the door to a cluster: `work` and the tasks must be picklable and share no state.
-    Inside another parallel task it runs in turn.
+    Inside another parallel task it runs in turn. So does, on this machine, work that `holds_gil`:
+    two threads that hand it back and forth take up to twice as long as one.
     """
     done = 0
     for result in _unhurried(work, tasks):
@@ -129,6 +132,9 @@ def parallel_results(work: Callable[[Task], Result], tasks: Sequence[Task]) -> G
         return
     if address := cluster_address():
         yield from cluster_results(address, partial(_run_task, work), tasks)
+        return
+    if holds_gil:
+        yield from map(partial(_run_task, work), tasks)
         return
     abandoned = False
     # Ending the supply of tasks, not joblib's generator, spares its warning about unused results.
@@ -150,11 +156,12 @@ def parallel_map(
     tasks: Sequence[Task],
     progress: Progress = silent,
     step: str = "",
+    holds_gil: bool = False,
 ) -> list[Result]:
     """All of `parallel_results`, with progress after each task."""
     done: list[Result] = []
     progress(0.0, step)
-    for result in parallel_results(work, tasks):
+    for result in parallel_results(work, tasks, holds_gil):
         done.append(result)
         progress(len(done) / len(tasks), step)
     return done

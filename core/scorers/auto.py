@@ -78,6 +78,10 @@ class Auto(Scorer):
         self.seed = seed
         self.prune = prune
 
+    @property
+    def holds_gil(self) -> bool:
+        return False
+
     def settled(self) -> Scorer:
         return self.winner_.settled() if hasattr(self, "winner_") else clone(self)
 

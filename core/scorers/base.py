@@ -37,6 +37,11 @@ class Scorer(ClassifierMixin, BaseEstimator):
 
     preparation: str | None
 
+    @property
+    def holds_gil(self) -> bool:
+        """Whether a fit on a few thousand rows is mostly Python, which threads only slow."""
+        return True
+
     def fit(self, X: ArrayLike, y: ArrayLike, groups: ArrayLike | None = None) -> Self:
         """Learn from labelled rows. Rows with the same `groups` code belong to one firm."""
         frame = training_table(X)

@@ -22,6 +22,10 @@ class Blend(Scorer):
         self.boosting = boosting
         self.seed = seed
 
+    @property
+    def holds_gil(self) -> bool:
+        return False
+
     def settled(self) -> "Blend":
         svm = self.parts_[0].settings() if hasattr(self, "parts_") else self.svm
         return Blend(svm, self.boosting, self.seed)

@@ -41,6 +41,10 @@ class ManifoldRating(Scorer):
         self.preparation = preparation
         self.seed = seed
 
+    @property
+    def holds_gil(self) -> bool:
+        return False
+
     def remarks(self) -> list[str]:
         return [
             f"{variant_name(self.seed_share)}, on a balanced sample of "

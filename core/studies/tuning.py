@@ -6,6 +6,7 @@ from collections.abc import Generator, Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import chain
 
 import numpy as np
 import pandas as pd
@@ -120,7 +121,7 @@ def _logit_ars(resamples: list[_Resample]) -> list[float]:
 
 
 class TuningStudy:
-    """Holds the ARs found so far. One thread may fill it while another reads `result`.
+    """Holds the ARs found so far. Several threads may fill it and read `result` at once.
 
     `family` gives every setting but r and c.
     """
@@ -163,7 +164,8 @@ class TuningStudy:
                 if open_cs := [c for c in cs if np.isnan(self.ars(r, c)[block]).any()]:
                     wanted.append((r, open_cs, block))
         tasks = [(r, open_cs, self._resamples[block]) for r, open_cs, block in wanted]
-        with closing(parallel_results(partial(_svm_ars, self.family), tasks)) as results:
+        work, holds_gil = partial(_svm_ars, self.family), isinstance(self.family, MonotoneSettings)
+        with closing(parallel_results(work, tasks, holds_gil)) as results:
             for (r, open_cs, block), found in zip(wanted, results, strict=True):
                 for c, ars in zip(open_cs, found, strict=True):
                     self.ars(r, c)[block] = ars
@@ -171,10 +173,16 @@ class TuningStudy:
 
     def fill_logit(self) -> Generator[None]:
         blocks = [b for b in row_blocks(len(self._logit), 4) if np.isnan(self._logit[b]).any()]
-        with closing(parallel_results(_logit_ars, [self._resamples[b] for b in blocks])) as results:
+        tasks = [self._resamples[block] for block in blocks]
+        with closing(parallel_results(_logit_ars, tasks, holds_gil=True)) as results:
             for block, found in zip(blocks, results, strict=True):
                 self._logit[block] = found
                 yield
+
+    def compare(self, r: float, c: float) -> None:
+        """Work out this setting and Logit on every resample."""
+        for _ in chain(self.fill([r], [c], len(self._resamples)), self.fill_logit()):
+            pass
 
     def fill_around(
         self, r: float, c: float, pause: float = 0.0, nearby: Sequence[tuple[float, float]] = ()

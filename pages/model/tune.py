@@ -28,7 +28,6 @@ from core.studies.tuning import (
     RESAMPLES,
     Settings,
     TuningResult,
-    TuningStudy,
 )
 from pages.model.components.svm_controls import (
     FOLLOWED,
@@ -39,6 +38,7 @@ from pages.model.components.svm_controls import (
     move_controls,
     radius_and_capacity,
     tuning_sample,
+    tuning_study,
 )
 from pages.server.markup import escape
 from pages.state import controls
@@ -148,15 +148,12 @@ with outcome:
             "the small resamples drawn here."
         )
 
-study_key = (data_key, family)
-if st.session_state.get("tune.study", (None,))[0] != study_key:
-    st.session_state["tune.study"] = study_key, TuningStudy(sample, family)
-study: TuningStudy = st.session_state["tune.study"][1]
+study = tuning_study(statements, asked, settings)
 nearby = next_stops(r, c, R_STOPS, C_STOPS)
 
 
 def work() -> LiveWork:
-    key = (study_key, settings.r, settings.c)
+    key = (study, settings.r, settings.c)
     return keep_going("tune", key, lambda: study.fill_around(r, c, DRAWING_SECONDS, nearby))
 
 

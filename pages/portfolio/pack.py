@@ -1,7 +1,5 @@
 """What goes to the risk committee?"""
 
-from datetime import date
-
 import streamlit as st
 
 from core.errors import ObligorError
@@ -17,14 +15,15 @@ from pages.portfolio.components.pack_inputs import (
     LOGO,
     choose_appendix,
     current_pack_inputs,
-    everything_but_texts,
     made_sections,
+    preview,
+    previewed,
     with_scenarios,
     with_texts,
 )
 from pages.server.markup import escape
 from pages.state import controls
-from pages.state.jobs import compute
+from pages.state.jobs import downloading_from
 from pages.state.session import current_project
 from pages.widgets.display import download, errors_shown, headline
 from pages.widgets.prerequisites import require_book
@@ -48,7 +47,9 @@ def as_typed() -> PackInputs:
 
 
 def html() -> bytes:
-    return pack_html(as_typed(), sections)
+    """The appendix is made in the background, and may still be under way."""
+    with downloading_from(project):
+        return pack_html(as_typed(), made_sections(inputs, names))
 
 
 st.title("Committee pack")
@@ -76,7 +77,7 @@ with st.expander("Title, logo and appendix", icon=":material/tune:"):
 
 with answer:
     inputs = with_scenarios(current_pack_inputs(book, bar))
-    sections = made_sections(inputs, names)
+    made_sections(inputs, [])
     rated = counted(inputs.summary.rated, inputs.summary.portfolio.noun)
     asks = counted(len(decisions(as_typed())), "decision")
     headline(f"The pack on {rated} is ready, and asks the committee for {asks}.")
@@ -104,8 +105,4 @@ with answer:
         if st.button("Present", icon=":material/co_present:", help="The slides, on screen."):
             st.switch_page("pages/portfolio/presentation.py")
 
-typed = as_typed()
-texts = typed.title, typed.comment, typed.own_decisions, typed.logo, date.today()
-key = everything_but_texts(inputs), tuple(names), texts
-preview = compute("pack.preview", key, lambda _: pack_html(typed, sections).decode())
-st.iframe(preview, height=1100, alt="Preview of the pack")
+st.iframe(preview(inputs, previewed(names, st)), height=1100, alt="Preview of the pack")

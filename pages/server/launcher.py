@@ -67,7 +67,7 @@ def run(address: str, port: int, on_ready: Callable[[str], None]) -> None:
 
     @asynccontextmanager
     async def lifespan(_: Any) -> AsyncIterator[None]:
-        first = ("pages.widgets.display", "core.ingest.read")
+        first = ("pages.widgets.prerequisites", "core.ingest.read")
         threading.Thread(target=warm_up.import_quietly, args=first, daemon=True).start()
         host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(address, address)
         scheme = "https" if st.get_option("server.sslCertFile") else "http"

@@ -4,8 +4,10 @@ import sys
 import threading
 import time
 from collections import OrderedDict
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterator
 from concurrent.futures import CancelledError, Future, wait
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass, field
 from types import FunctionType, MethodType, ModuleType
 from typing import Any, TypeVar
@@ -17,6 +19,7 @@ import streamlit as st
 from core.progress import Progress
 from core.resampling.cluster import configured_cluster
 from core.resampling.parallel import giving_way
+from core.storage.project import Project
 from pages.state.session import current_project, unseen_project
 
 Result = TypeVar("Result")
@@ -49,7 +52,8 @@ class _Job:
     def report(self, share: float, step: str) -> None:
         if self.dropped:
             raise CancelledError
-        self.is_unhurried()
+        if not self.is_unhurried():
+            hold_back()
         self.share, self.step = share, step
 
     def run(self, work: Callable[[Progress], Any]) -> None:
@@ -66,6 +70,7 @@ class _Job:
 _jobs: OrderedDict[Hashable, _Job] = OrderedDict()
 _lock = threading.Lock()
 _lull_at = 0.0
+_downloading = ContextVar("downloading", default=False)
 
 
 def hold_back() -> None:
@@ -141,6 +146,17 @@ def _ahead(key: Hashable, work: Callable[[Progress], Any]) -> Any:
     return _result(job)
 
 
+@contextmanager
+def downloading_from(project: Project) -> Iterator[None]:
+    """Lets a download call `compute`. It has no session, but unlike work ahead it is awaited."""
+    unseen, downloading = unseen_project.set(project), _downloading.set(True)
+    try:
+        yield
+    finally:
+        _downloading.reset(downloading)
+        unseen_project.reset(unseen)
+
+
 def promise(name: str, key: Hashable, work: Callable[[Progress], Any]) -> Future:
     """Start the work of `compute` without waiting. It goes on until it ends or is withdrawn."""
     job = _job((current_project().id, name, key), work)
@@ -166,6 +182,10 @@ def compute(
     same `name` is asked for with another key. Treat the result as read-only: reruns share it.
     """
     full_key = (current_project().id, name, key)
+    if _downloading.get():
+        job = _job(full_key, work)
+        job.promised = True
+        return _result(job)
     if unseen_project.get():
         return _ahead(full_key, work)
     earlier = _jobs.get(st.session_state.get(f"job.{name}"))

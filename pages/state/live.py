@@ -50,6 +50,13 @@ class LiveWork:
         return self._failure is not None
 
 
+def stop_live_work(unless_on: str) -> None:
+    """Work is named after its screen's route. That of the other screens would slow this one."""
+    for slot in list(st.session_state):
+        if str(slot).startswith("live.") and slot != f"live.{unless_on}":
+            st.session_state[slot].stopped = True
+
+
 def keep_going(name: str, key: Hashable, steps: Callable[[], Generator[None]]) -> LiveWork:
     """This tab's work of that name. A new key drops the stale work; `steps` must resume."""
     work: LiveWork | None = st.session_state.get(f"live.{name}")

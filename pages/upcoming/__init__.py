@@ -20,7 +20,8 @@ def _prepare(route: str) -> None:
 
 
 def prepare_screens_after(route: str) -> None:
-    """Those below this screen first. The pack takes the longest, so it comes last."""
+    """Those below this screen first. The pack's appendix is slow, and only a download waits."""
     after = ROUTES.index(route) + 1 if route in ROUTES else 0
-    order = sorted(ROUTES[after:] + ROUTES[:after], key=lambda name: name == "pack")
-    work_ahead("screens", [partial(_prepare, name) for name in order if name != route])
+    others = [name for name in ROUTES[after:] + ROUTES[:after] if name != route]
+    order = ["appendix", *others] if route == "pack" else [*others, "appendix"]
+    work_ahead("screens", [partial(_prepare, name) for name in order])

@@ -6,27 +6,31 @@ from core.rating.book import Book
 from core.rating.model import RatingModel
 from core.rating.spec import ModelSpec
 from core.statements import Statements
+from core.studies.fitted.monotone import fitted_svm
 from pages.data.components.data_check import data_check
 from pages.data.components.whole_curves import whole_curves
 from pages.model.components.contenders import choose_contenders, resampled_contenders
 from pages.model.components.fitted_map import choose_map, fitted_map
-from pages.model.components.svm_controls import tuning_sample
+from pages.model.components.svm_controls import tuning_sample, tuning_study
 from pages.portfolio.components.firm.choice import last_subject
 from pages.portfolio.components.pack_inputs import (
     choose_appendix,
     current_figures,
     current_pack_inputs,
     made_sections,
+    preview,
+    previewed,
     with_scenarios,
 )
 from pages.portfolio.components.review import current_review
 from pages.portfolio.components.scope import scoped_portfolio
 from pages.portfolio.components.stress.scenario import prepare_first_stress
 from pages.portfolio.components.validation import chosen_study
+from pages.state.jobs import compute
 from pages.state.pending_fits import pending_fit
 from pages.state.session import current_project
 from pages.widgets.beside_starter import starter_comparison
-from pages.widgets.prerequisites import fitted_model, has_defaults_to_learn, rated_book
+from pages.widgets.prerequisites import fitted_model, has_defaults_to_learn, is_outdated, rated_book
 
 
 def _labelled() -> Statements:
@@ -73,6 +77,10 @@ def stress() -> None:
 
 
 def pack() -> None:
+    preview(with_scenarios(current_pack_inputs(_book())), previewed(choose_appendix(None), None))
+
+
+def appendix() -> None:
     made_sections(with_scenarios(current_pack_inputs(_book())), choose_appendix(None))
 
 
@@ -81,7 +89,14 @@ def curves() -> None:
 
 
 def tune() -> None:
-    tuning_sample(_labelled(), current_project().recall("model.variables", []))
+    """The sliders open at the current model's settings."""
+    statements, project = _labelled(), current_project()
+    asked, model = project.recall("model.variables", []), project.model
+    tuning_sample(statements, asked)
+    if model is not None and not is_outdated(model) and (svm := fitted_svm(model.scorer)):
+        settings = svm.settings_in_force
+        study = tuning_study(statements, asked, settings)
+        compute("tune.ahead", (study, settings), lambda _: study.compare(settings.r, settings.c))
 
 
 def compare() -> None:
@@ -108,6 +123,7 @@ BY_ROUTE = {
     "firm": firm,
     "stress": stress,
     "pack": pack,
+    "appendix": appendix,
     "curves": curves,
     "tune": tune,
     "compare": compare,

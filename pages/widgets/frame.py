@@ -15,6 +15,7 @@ from pages.server import warm_up
 from pages.server.faults import show_error, show_fault
 from pages.server.internals import looks_in_pages_folder
 from pages.state.jobs import hold_back
+from pages.state.live import stop_live_work
 from pages.state.session import current_project, switch_project
 from pages.widgets import status
 from pages.widgets.display import forget_top_warning, show_top_warnings
@@ -61,6 +62,7 @@ def mend_first_deep_link() -> None:
 def run_screen(page: Any, look_ahead: Callable[[str], None] = lambda _: None) -> None:
     """`look_ahead` gets the screen's route, once there is a project to work for."""
     hold_back()
+    stop_live_work(unless_on=page.url_path)
     warm_up.wait_for_imports()
     try:
         try:

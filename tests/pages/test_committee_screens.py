@@ -111,3 +111,14 @@ def test_the_presentation_shows_one_slide_at_a_time(open_screen, demo, model):
     assert len(set(titles)) == len(titles) >= 9
     assert "expected loss" in titles[0]
     assert "decision" in titles[-1]
+
+
+def test_the_preview_waits_for_no_appendix_but_the_download_has_it(
+    open_screen, demo, model, downloads
+):
+    app = open_screen("portfolio/pack", demo, model, settings={"pack.sections": ["limits"]})
+    assert "job.pack.limits" not in app.session_state
+    assert "Limits of the model" not in app.get("iframe")[0].proto.srcdoc
+    assert "Limits of the model" in Page(downloads["committee-pack.html"]()).text
+    app.toggle("pack.preview.appendix").set_value(True).run()
+    assert "Limits of the model" in app.get("iframe")[0].proto.srcdoc

@@ -5,6 +5,7 @@ import time
 import pytest
 
 from core.resampling.parallel import giving_way, parallel_map, thread_map
+from core.storage.project import Project
 from pages.state import jobs
 from pages.state.session import unseen_project
 from pages.upcoming import ROUTES
@@ -25,7 +26,7 @@ def no_rest(monkeypatch):
 
 
 def test_every_listed_screen_has_its_work():
-    assert set(ROUTES) == set(BY_ROUTE)
+    assert {*ROUTES, "appendix"} == set(BY_ROUTE)
 
 
 @pytest.mark.parametrize(
@@ -35,6 +36,8 @@ def test_every_listed_screen_has_its_work():
         ("watch", "portfolio/watch", {"book", "review"}),
         ("firm", "portfolio/firm", {"firm.why", "firm.training"}),
         ("stress", "portfolio/stress", {"stress"}),
+        ("pack", "portfolio/pack", {"pack.ratings", "pack.preview"}),
+        ("tune", "model/tune", {"tune.study"}),
         ("map", "model/map", {"map.svm", "map.drawing"}),
     ],
 )
@@ -81,3 +84,10 @@ def test_a_map_that_gives_way_keeps_to_its_thread_and_to_its_order(mapped):
         found = mapped(lambda k: (k, threading.current_thread()), range(9))
     assert [k for k, _ in found] == list(range(9))
     assert {thread for _, thread in found[:3]} == {threading.current_thread()}
+
+
+def test_a_download_does_not_rest_while_other_screens_are_drawn(monkeypatch):
+    monkeypatch.setattr(jobs, "wait_for_lull", pytest.fail)
+    with jobs.downloading_from(Project("Test")):
+        assert jobs.compute("sum", 1, lambda _: sum(parallel_map(abs, [-1, -2]))) == 3
+    assert unseen_project.get() is None

@@ -95,3 +95,9 @@ def test_a_gain_just_above_the_noise_ends_where_one_just_below_it_does():
         mean_step(lambda step, g=gain: {0: 0, 1: g}.get(step, -1)) for gain in (0.099, 0.101)
     )
     assert (below, above) == pytest.approx((0.5, 0.5), abs=0.01)
+
+
+def test_work_that_holds_the_gil_stays_on_its_thread(monkeypatch):
+    monkeypatch.setattr("core.resampling.parallel.CORES", 2)
+    done = parallel_results(lambda k: (k, threading.get_ident()), range(6), holds_gil=True)
+    assert list(done) == [(k, threading.get_ident()) for k in range(6)]

@@ -160,6 +160,10 @@ class SVM(Scorer):
     def settings_in_force(self) -> SVMSettings | MonotoneSettings:
         return MonotoneSettings.of(self.settings_) if self.is_monotone else self._settings
 
+    @property
+    def holds_gil(self) -> bool:
+        return self.kind() == MONOTONE
+
     def kind(self) -> str | None:
         """`MONOTONE` or `FREE` as the parameters ask; None if the fit is to choose."""
         return asked_kind(self.get_params())

@@ -98,7 +98,9 @@ def track(entrant: Contender, timeline: Timeline, progress: Progress = silent) -
     refuse_look_ahead(entrant.spec.gaps)
     trainer = Trainer.of(entrant, timeline.training, timeline.whole)
     work = partial(_judge_year, trainer, entrant.tunes_itself(), timeline.design.resamples)
-    ars, bounds = zip(*parallel_map(work, timeline.splits, progress, "Year by year"), strict=True)
+    holds_gil = trainer.scorer.holds_gil and bool(timeline.design.resamples)
+    judged = parallel_map(work, timeline.splits, progress, "Year by year", holds_gil)
+    ars, bounds = zip(*judged, strict=True)
     return Track(entrant, np.array(ars), np.array(bounds))
 
 

@@ -101,7 +101,8 @@ def judge(entrant: Contender, draws: PairedDraws, progress: Progress = silent) -
         progress(0.0, "Tuning")
         trainer = replace(trainer, scorer=trainer.fit(np.concatenate(draws.splits[0])).settled())
     work = partial(_judge_split, trainer, float(trainer.sample.y.mean()))
-    ars, curves, pds = zip(*parallel_map(work, draws.splits, progress, "Resampling"), strict=True)
+    judged = parallel_map(work, draws.splits, progress, "Resampling", trainer.scorer.holds_gil)
+    ars, curves, pds = zip(*judged, strict=True)
     defaults = np.concatenate([trainer.sample.y[split.test] for split in draws.splits])
     width = trainer.sample.X.shape[1]
     return Performance(

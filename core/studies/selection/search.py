@@ -111,7 +111,8 @@ def _trial_ars(
     size = method.moves_per_task
     parts = [tuple(moves[start : start + size]) for start in range(0, len(moves), size)]
     trials = [Trial(draw, tuple(base), part) for draw in draws for part in parts]
-    return np.concatenate(parallel_map(method.ars, trials, progress, step)).reshape(len(draws), -1)
+    ars = parallel_map(method.ars, trials, progress, step, method.holds_gil)
+    return np.concatenate(ars).reshape(len(draws), -1)
 
 
 def reserved_ar(statements: Statements, spec: ModelSpec, variables: list[str]) -> Estimate:

@@ -64,6 +64,7 @@ class Method(NamedTuple):
     """Applied once to each draw; None where the estimator needs the raw ratios."""
     scores: Callable[[Trial], Sequence[NDArray]]
     moves_per_task: int
+    holds_gil: bool
 
     def draw(self, sample: Sample, split: Split) -> Draw:
         train, test = (sample.X.iloc[rows].to_numpy(np.float64) for rows in split)
@@ -82,16 +83,18 @@ def method_for(scorer: Scorer) -> Method:
     if name == "svm" and None not in (given["r"], given["c"]) and not given["monotone"]:
         decided = {f.name: given[f.name] for f in fields(SVMSettings) if given[f.name] is not None}
         settings = SVMSettings(**decided)
-        return Method(settings.preparation, partial(_svm_scores, settings), 64)
+        return Method(settings.preparation, partial(_svm_scores, settings), 64, False)
     losses = {"logit": logistic_loss, "probit": probit_loss, "da": _squared_loss}
     if name in losses:
-        return Method(given["preparation"], partial(_linear_scores, losses[name]), 64)
+        return Method(given["preparation"], partial(_linear_scores, losses[name]), 64, True)
     return estimator_method(scorer)
 
 
 def estimator_method(scorer: Scorer) -> Method:
     """The way for any scorer: through its estimator, from the raw ratios."""
-    return Method(None, partial(_each_subset, partial(_estimator_scores, scorer)), 4)
+    return Method(
+        None, partial(_each_subset, partial(_estimator_scores, scorer)), 4, scorer.holds_gil
+    )
 
 
 def _each_subset(fit: Callable[[Draw], NDArray], trial: Trial) -> list[NDArray]:

@@ -15,7 +15,7 @@ from core.scorers.svm.monotone.settings import MonotoneSettings
 from core.scorers.svm.settings import SVMSettings
 from core.statements import Statements, Variable
 from core.studies.settings import C_STOPS, R_STOPS
-from core.studies.tuning import Settings
+from core.studies.tuning import Settings, TuningStudy
 from pages.model.components.directions import directions_editor
 from pages.state import controls
 from pages.state.jobs import compute
@@ -32,6 +32,13 @@ _ADDITIVE_WEIGHTS = (0, 0.1, 0.25, 0.5, 1, 2)
 def tuning_sample(statements: Statements, variables: list[str]) -> Sample:
     key = statements.digest, tuple(variables)
     return compute("tune.sample", key, lambda _: training_sample(statements, variables))
+
+
+def tuning_study(statements: Statements, variables: list[str], settings: Settings) -> TuningStudy:
+    """One for all values of r and c. Unlike other cached results it grows, by whoever fills it."""
+    sample, family = tuning_sample(statements, variables), replace(settings, r=1.0, c=1.0)
+    key = statements.digest, tuple(variables), family
+    return compute("tune.study", key, lambda _: TuningStudy(sample, family))
 
 
 def move_controls(settings: Settings) -> None:

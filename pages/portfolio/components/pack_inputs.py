@@ -1,6 +1,7 @@
 """What the pack, the workbook and the slides are made from, as the project stands."""
 
 from dataclasses import replace
+from datetime import date
 from typing import Any
 
 from core.borrower.scenarios import SCENARIOS_KEY, book_scenarios, read_scenarios
@@ -9,7 +10,7 @@ from core.portfolio.stress import STRESS_KEY, read_stress_scenarios
 from core.rating.book import Book
 from core.reports.book_figures import BookFigures
 from core.reports.document import Section
-from core.reports.pack.build import APPENDIX, BODY, SECTIONS, pack_section
+from core.reports.pack.build import APPENDIX, BODY, SECTIONS, pack_html, pack_section
 from core.reports.pack.inputs import DEFAULT_TITLE, PackInputs
 from core.storage.project import Project
 from pages.portfolio.components.loan_terms import kept_loss_settings
@@ -96,3 +97,16 @@ def made_sections(inputs: PackInputs, appendix: list[str]) -> dict[str, Section 
         return compute(f"pack.{name}", key, lambda _: pack_section(inputs, name), label)
 
     return {name: section(name) for name in (*BODY, *appendix)}
+
+
+def previewed(appendix: list[str], where: Any) -> list[str]:
+    """The appendix takes most of the time, so the preview has it only on request."""
+    label, key = "Preview the appendix too", "pack.preview.appendix"
+    return appendix if appendix and controls.toggle(label, key, where=where) else []
+
+
+def preview(inputs: PackInputs, appendix: list[str]) -> str:
+    typed, sections = with_texts(inputs, current_project()), made_sections(inputs, appendix)
+    texts = typed.title, typed.comment, typed.own_decisions, typed.logo, date.today()
+    key = everything_but_texts(inputs), tuple(appendix), texts
+    return compute("pack.preview", key, lambda _: pack_html(typed, sections).decode())
