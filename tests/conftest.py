@@ -1,5 +1,6 @@
 """Fixtures for all tests."""
 
+import gc
 import subprocess
 import sys
 from pathlib import Path
@@ -10,6 +11,12 @@ from core import ModelSpec, demo_statements, fit_model
 from core.cli import main
 
 ROOT = Path(__file__).parents[1]
+
+
+def pytest_collection_finish():
+    """The libraries stay for good, so the garbage collector need not go over them again."""
+    gc.freeze()
+    gc.set_threshold(20_000)
 
 
 @pytest.fixture(autouse=True)

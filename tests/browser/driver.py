@@ -47,9 +47,9 @@ def serving(home, *options, port=None, command=(sys.executable, "-m", "core"), *
 
 
 @contextmanager
-def chromium():
+def chromium(*flags):
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=CHROMIUM, args=_OFFLINE)
+        browser = playwright.chromium.launch(executable_path=CHROMIUM, args=[*_OFFLINE, *flags])
         yield browser
         browser.close()
 
@@ -79,10 +79,14 @@ def new_tab(context):
     return page
 
 
-def open_tab(browser, address, width=1366, height=768, scheme="light"):
+def blank_tab(browser, width=1366, height=768, scheme="light"):
     context = browser.new_context(viewport={"width": width, "height": height}, color_scheme=scheme)
     context.set_default_timeout(PATIENCE)
-    page = new_tab(context)
+    return new_tab(context)
+
+
+def open_tab(browser, address, *window, **look):
+    page = blank_tab(browser, *window, **look)
     page.goto(address)
     settle(page)
     return page

@@ -35,22 +35,20 @@ def override_the_riskiest(page, rating, reason):
     expect(page.get_by_text(f"Overridden to {rating}")).to_be_visible()
 
 
-def test_a_new_book_is_rated_overridden_and_exported(browser, demo, tmp_path):
+def test_a_new_book_is_rated_overridden_and_exported(visit, demo, tmp_path):
     project = Library().create("Committee")
     project.set_statements(demo)
     project.adopt(fit_model(demo, QUICK))
     table = demo_table(60, 4).drop(columns="Default").drop_duplicates("Company ID")
     table.to_csv(tmp_path / "new.csv", index=False)
-    with driver.serving(tmp_path / "home") as (address, _):
-        page = driver.open_tab(browser, f"{address}/?project={project.id}")
-        driver.go_to(page, "Ratings")
-        page.get_by_text("Add statements to the book").click()
-        driver.upload(page, tmp_path / "new.csv")
-        driver.click(page, "Begin the book afresh")
-        expect(page.get_by_text(f"{len(table)} firms have an average PD")).to_be_visible()
-        override_the_riskiest(page, "A-", "=State guarantee")
-        firms = records(workbook_of(downloaded(page, "Export Excel workbook"))["Firm ratings"])
-        page.context.close()
+    page = visit(f"?project={project.id}")
+    driver.go_to(page, "Ratings")
+    page.get_by_text("Add statements to the book").click()
+    driver.upload(page, tmp_path / "new.csv")
+    driver.click(page, "Begin the book afresh")
+    expect(page.get_by_text(f"{len(table)} firms have an average PD")).to_be_visible()
+    override_the_riskiest(page, "A-", "=State guarantee")
+    firms = records(workbook_of(downloaded(page, "Export Excel workbook"))["Firm ratings"])
     assert {firm["ID"] for firm in firms} == set(table["Company ID"])
     assert (firms[0]["Final class"], firms[0]["Override reason"]) == ("A-", "=State guarantee")
 

@@ -18,8 +18,8 @@ ACCOUNTS = {
 }
 
 
-def test_from_a_fresh_start_to_a_rating_its_reasons_and_a_memo(dashboard):
-    page, statements = dashboard, read_statements(pd.DataFrame([ACCOUNTS]))
+def test_from_a_fresh_start_to_a_rating_its_reasons_and_a_memo(visit):
+    page, statements = visit(), read_statements(pd.DataFrame([ACCOUNTS]))
     usual, higher = (
         load_model("starter").with_default_rate(rate).rate(statements).iloc[0]
         for rate in (0.02, 0.03)

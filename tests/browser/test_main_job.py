@@ -16,8 +16,8 @@ def traces(page, chart=0):
     return plot.evaluate("plot => plot.data.map(trace => [trace.type, trace.name ?? ''])")
 
 
-def test_from_the_us_file_to_the_workbook(dashboard, shared, tmp_path):
-    page, source = dashboard, shared / "data/us_statements.csv"
+def test_from_the_us_file_to_the_workbook(visit, shared, tmp_path):
+    page, source = visit(), shared / "data/us_statements.csv"
     main = page.get_by_test_id("stMain")
     upload(page, source)
     expect(main).to_contain_text(re.compile("77,291 statements.*589"))

@@ -31,17 +31,15 @@ def model(statements):
 @contextmanager
 def watched_tab(browser):
     """A tab that cannot reach other hosts, and the list of its tries to."""
-    context, tries = browser.new_context(viewport={"width": 1366, "height": 768}), []
-    context.set_default_timeout(driver.PATIENCE)
+    page, tries = driver.blank_tab(browser), []
     foreign = re.compile(r"^(https?|wss?)://(?!127\.0\.0\.1[:/])")
-    context.route(foreign, lambda route: (tries.append(route.request.url), route.abort()))
-    page = driver.new_tab(context)
+    page.context.on("request", lambda sent: foreign.match(sent.url) and tries.append(sent.url))
     page.on("console", lambda m: "Content Security Policy" in m.text and tries.append(m.text))
     page.on("websocket", lambda socket: foreign.match(socket.url) and tries.append(socket.url))
     try:
         yield page, tries
     finally:
-        context.close()
+        page.context.close()
 
 
 def status(page):
@@ -128,6 +126,8 @@ def test_no_screen_and_no_pack_asks_another_host(browser, obligor, statements, m
         assert done.returncode == 0, done.stderr
         page.goto(pack.as_uri(), wait_until="networkidle")
         assert tries == []
+        page.evaluate("fetch('http://127.0.0.2:9/').catch(() => null)")
+        assert tries, "a try would not have been noticed"
 
 
 @contextmanager

@@ -4,8 +4,8 @@ from core.statements.demo import demo_table
 from tests.browser.driver import click, go_to, settle, upload
 
 
-def test_a_scale_is_imported_edited_and_exported(dashboard, tmp_path):
-    page, data, scale = dashboard, tmp_path / "firms.csv", tmp_path / "Bank.csv"
+def test_a_scale_is_imported_edited_and_exported(visit, tmp_path):
+    page, data, scale = visit(), tmp_path / "firms.csv", tmp_path / "Bank.csv"
     demo_table(1000, 1).to_csv(data, index=False)
     scale.write_text("Class;Highest PD in %\nGood;0,5\nFair;3\nPoor;\n")
     upload(page, data)

@@ -22,7 +22,7 @@ def between(text, start, end):
     return text.split(start, 1)[1].split(end, 1)[0]
 
 
-def test_next_years_pack_has_the_downgrade_the_old_override_and_the_watch_list(browser, tmp_path):
+def test_next_years_pack_has_the_downgrade_the_old_override_and_the_watch_list(visit, tmp_path):
     table = demo_table(2000, 4)
     earlier, later = read_statements(table[table["Year"] < 2023]), table[table["Year"] == 2023]
     model = fit_model(earlier, QUICK)
@@ -41,36 +41,34 @@ def test_next_years_pack_has_the_downgrade_the_old_override_and_the_watch_list(b
     project.adopt(model)
     project.remember("pack.sections", [])
 
-    with driver.serving(tmp_path / "home") as (address, _):
-        page = driver.open_tab(browser, f"{address}/approval")
-        expect(page.get_by_text("No model is approved")).to_be_visible()
-        assert page.get_by_test_id("stSidebarNavLink").count() <= 17
-        page.get_by_label("Name of the model").fill("Corporate 1")
-        page.get_by_label("Approver").fill("Risk committee")
-        driver.click(page, "Approve this model")
+    page = visit("approval")
+    expect(page.get_by_text("No model is approved")).to_be_visible()
+    assert page.get_by_test_id("stSidebarNavLink").count() <= 17
+    page.get_by_label("Name of the model").fill("Corporate 1")
+    page.get_by_label("Approver").fill("Risk committee")
+    driver.click(page, "Approve this model")
 
-        driver.go_to(page, "One firm")
-        choose(page, "Firm", breaches)
-        driver.click(page, "Override")
-        choose(page, "Final class", "CCC/C")
-        page.get_by_label("Reason (required)").fill("Covenant breach")
-        driver.click(page, "Save override")
-        expect(page.get_by_text("Overridden to CCC/C")).to_be_visible()
-        page.keyboard.press("Escape")
+    driver.go_to(page, "One firm")
+    choose(page, "Firm", breaches)
+    driver.click(page, "Override")
+    choose(page, "Final class", "CCC/C")
+    page.get_by_label("Reason (required)").fill("Covenant breach")
+    driver.click(page, "Save override")
+    expect(page.get_by_text("Overridden to CCC/C")).to_be_visible()
+    page.keyboard.press("Escape")
 
-        driver.go_to(page, "Watch list")
-        driver.click(page, "Confirm ratings")
-        driver.click(page, f"Confirm {len(last)} ratings")
-        page.keyboard.press("Escape")
-        page.get_by_text("Add statements to the book").click()
-        driver.upload(page, tmp_path / "2023.csv")
-        expect(page.get_by_text("new statements of known firms")).to_be_visible()
-        driver.click(page, "Add to the book")
-        expect(page.get_by_text("Override due: 1")).to_be_visible()
+    driver.go_to(page, "Watch list")
+    driver.click(page, "Confirm ratings")
+    driver.click(page, f"Confirm {len(last)} ratings")
+    page.keyboard.press("Escape")
+    page.get_by_text("Add statements to the book").click()
+    driver.upload(page, tmp_path / "2023.csv")
+    expect(page.get_by_text("new statements of known firms")).to_be_visible()
+    driver.click(page, "Add to the book")
+    expect(page.get_by_text("Override due: 1")).to_be_visible()
 
-        driver.go_to(page, "Committee pack")
-        pack = Page(downloaded(page, "Download HTML")).text
-        page.context.close()
+    driver.go_to(page, "Committee pack")
+    pack = Page(downloaded(page, "Download HTML")).text
 
     assert "“Corporate 1”, approved by Risk committee" in pack
     assert falls in between(pack, " Downgrades ", " Upgrades ")

@@ -1,10 +1,27 @@
 """Screens run through AppTest."""
 
 import pytest
-from streamlit.testing.v1 import AppTest
+from streamlit.components.v2.component_manager import BidiComponentManager
+from streamlit.testing.v1 import AppTest, local_script_runner
 
 from core.storage.project import Project
 from tests.conftest import ROOT
+
+
+def _wait_for_script(runner, timeout):
+    runner._script_thread.join(timeout)
+    if not runner.script_stopped():
+        runner.request_stop()
+        raise RuntimeError(f"The screen was not drawn in {timeout} s.")
+
+
+@pytest.fixture(autouse=True)
+def lean_app_test(monkeypatch):
+    """AppTest reads every installed package's metadata, and its polling takes the script's GIL."""
+    monkeypatch.setattr(
+        BidiComponentManager, "discover_and_register_components", lambda *_, **__: None
+    )
+    monkeypatch.setattr(local_script_runner, "require_widgets_deltas", _wait_for_script)
 
 
 @pytest.fixture
