@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.linalg import block_diag
 from sklearn.base import clone
 
 from core.arrays import Flags, Floats
@@ -200,18 +199,22 @@ class SVM(Scorer):
     def fit_and_cross_validate(
         self, sample: Sample, seed: int = 0, progress: Progress = silent
     ) -> CrossValidated:
-        """Where the kind is open, both are tried on the same folds and only the winner on all."""
+        """Where the kind is open, both are tried on the same folds, and the winner is kept."""
         if self.kind():
             return super().fit_and_cross_validate(sample, seed, progress)
-        splits, folds = firm_folds(sample.y, sample.firms, FOLDS, seed), {}
+        splits, folds, whole = firm_folds(sample.y, sample.firms, FOLDS, seed), {}, {}
         for kind, span in ((MONOTONE, (0.0, 0.1)), (FREE, (0.1, 0.9))):
-            trial = clone(self).set_params(monotone=kind == MONOTONE).for_rows(len(sample.y))
+            trial = clone(self).set_params(monotone=kind == MONOTONE)
             step = stage(progress, *span, step=f"Cross-validating the {kind} SVM")
-            folds[kind] = fit_folds(trial, sample, splits, step)
+            if kind == FREE and len(sample.y) <= EXACT_ROWS:  # on a core that five folds leave idle
+                whole[kind], _, folds[kind] = trial.fit_and_cross_validate(sample, seed, step)
+            else:
+                folds[kind] = fit_folds(trial.for_rows(len(sample.y)), sample, splits, step)
         scores = {kind: pooled_scores(each) for kind, each in folds.items()}
         choice = KindChoice.of(sample.y, scores)
         progress(0.9, "Fitting")
-        fitted = clone(self).set_params(monotone=choice.kind == MONOTONE).fit(*sample)
+        winner = clone(self).set_params(monotone=choice.kind == MONOTONE)
+        fitted = whole[choice.kind] if choice.kind in whole else winner.fit(*sample)
         fitted.set_params(monotone=None).choice_ = list(choice)
         honest = scores_as_chosen(
             sample.y, scores, splits, lambda y, s: KindChoice.of(y, s).kind, choice.kind
@@ -317,9 +320,9 @@ class SVM(Scorer):
             K = smooth_kernel(U[rows], self.centres_, chosen)
             return np.hstack([K, space.ramps(Z[rows], np.float32)]) if chosen.additive else K
 
-        T = low_rank.inverse_root(smooth_kernel(self.centres_, self.centres_, chosen, np.float64))
-        T = block_diag(T, np.eye(np.diff(space.knots).size))
-        weights, self.intercept_ = low_rank.solve(features, T, y, chosen.c * class_shares(y))
+        gram = smooth_kernel(self.centres_, self.centres_, chosen, np.float64)
+        root, capacity = low_rank.inverse_root(gram), chosen.c * class_shares(y)
+        weights, self.intercept_ = low_rank.solve(features, root, y, capacity)
         self.coefficients_, self.ramp_weights_ = np.split(weights, [len(self.centres_)])
 
     def _score(self, Z: Floats) -> Floats:

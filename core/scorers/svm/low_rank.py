@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.linalg import cho_factor, cho_solve, solve_triangular
+from scipy.linalg import block_diag, cho_factor, cho_solve, solve_triangular
 from scipy.linalg.lapack import dpstrf
 
 from core.arrays import Floats
@@ -32,6 +32,10 @@ def inverse_root(gram: Floats) -> Floats:
     T = np.zeros((len(gram), rank))
     T[pivots[:rank] - 1] = solve_triangular(factor[:rank, :rank], np.eye(rank))
     return T
+
+
+def _to_coefficients(root: Floats, size: int) -> Floats:
+    return block_diag(root, np.eye(size - root.shape[1]))
 
 
 class _Design:
@@ -64,23 +68,25 @@ def _pull(margin: Floats, width: float) -> Floats:
     return ((1 + width - margin) / (2 * width)).clip(0, 1)
 
 
-def _hessian(features: Features, T: Floats, curvature: Floats, rng: np.random.Generator) -> Floats:
+def _hessian(
+    features: Features, root: Floats, size: int, curvature: Floats, rng: np.random.Generator
+) -> Floats:
     """The Hessian in (w, b), from a sample of the rows at the corner, drawn by their weight."""
-    rows, most = np.flatnonzero(curvature), max(1500, HESSIAN_ROWS_PER_FEATURE * T.shape[1])
-    weight, single = curvature[rows], T.astype(np.float32)
+    rows, most = np.flatnonzero(curvature), max(1500, HESSIAN_ROWS_PER_FEATURE * size)
+    weight, single = curvature[rows], root.astype(np.float32)
     if len(rows) > most:
         chance = np.minimum(most * weight / weight.sum(), 1)
         drawn = rng.random(len(rows)) < chance
         rows, weight = rows[drawn], weight[drawn] / chance[drawn]
 
     def part(block: slice) -> Floats:
-        scaled = np.ones((len(rows[block]), T.shape[1] + 1), np.float32)
-        scaled[:, :-1] = features(rows[block]) @ single
+        kernel, plain = np.hsplit(features(rows[block]), [len(root)])
+        scaled = np.hstack([kernel @ single, plain, np.ones((len(plain), 1), np.float32)])
         scaled *= np.sqrt(weight[block, None]).astype(np.float32)
         return scaled.T @ scaled
 
     parts = thread_map(part, row_blocks(len(rows), max(256, -(-len(rows) // 2))))
-    return sum(parts, np.eye(T.shape[1] + 1))  # the 1 for b only damps; b is not penalised
+    return sum(parts, np.eye(size + 1))  # the 1 for b only damps; b is not penalised
 
 
 def _line_search(
@@ -104,13 +110,14 @@ def _line_search(
 
 def _newton(
     features: Features,
-    T: Floats,
+    root: Floats,
     sign: Floats,
     capacity: Floats,
     start: Floats,
     widths: list[float],
 ) -> Floats:
     """Minimise over (w, b) from `start`, with a corner that narrows through `widths`."""
+    T = _to_coefficients(root, len(start) - 1)
     design, rng = _Design(features, len(sign), len(T)), np.random.default_rng(0)
     point = start.copy()
     margin = sign * (design.times(T @ point[:-1]) + point[-1])
@@ -120,7 +127,8 @@ def _newton(
             force = sign * capacity * pull
             gradient = np.append(w - design.transposed_times(force) @ T, -force.sum())
             curvature = capacity * ((pull > 0) & (pull < 1)) / (2 * width)
-            step = -cho_solve(cho_factor(_hessian(features, T, curvature, rng)), gradient)
+            hessian = _hessian(features, root, len(w), curvature, rng)
+            step = -cho_solve(cho_factor(hessian), gradient)
             change = sign * (design.times(T @ step[:-1]) + step[-1])
             length = _line_search(w, step[:-1], margin, change, capacity, width)
             point += length * step
@@ -131,15 +139,19 @@ def _newton(
     return point
 
 
-def solve(features: Features, T: Floats, y: NDArray, capacity: Floats) -> tuple[Floats, float]:
-    """Coefficients on the features, and the intercept, from all the rows."""
-    sign, point = 2.0 * y - 1, np.zeros(T.shape[1] + 1)
+def solve(features: Features, root: Floats, y: NDArray, capacity: Floats) -> tuple[Floats, float]:
+    """Coefficients on the features, and the intercept, from all the rows.
+
+    The first features are kernel values, with this `inverse_root`. Any others count as they are.
+    """
+    size = root.shape[1] + features(slice(1)).shape[1] - len(root)
+    sign, point = 2.0 * y - 1, np.zeros(size + 1)
     widths = [1.5, 0.4, SMOOTHING]
     if len(y) > 2 * WARM_START_ROWS:  # a weighted sample gets close at a fraction of the cost
         chance = np.minimum(WARM_START_ROWS * capacity / capacity.sum(), 1)
         rows = np.flatnonzero(np.random.default_rng(0).random(len(y)) < chance)
         weights = capacity[rows] / chance[rows]
-        point = _newton(lambda at: features(rows[at]), T, sign[rows], weights, point, widths)
+        point = _newton(lambda at: features(rows[at]), root, sign[rows], weights, point, widths)
         widths = [SMOOTHING]
-    point = _newton(features, T, sign, capacity, point, widths)
-    return T @ point[:-1], float(point[-1])
+    point = _newton(features, root, sign, capacity, point, widths)
+    return _to_coefficients(root, size) @ point[:-1], float(point[-1])

@@ -7,10 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from core.arrays import Floats
-from core.resampling.parallel import row_blocks
+from core.resampling.parallel import row_blocks, thread_map
 from core.scorers.kernels import kernel_matrix, whitening
 from core.scorers.svm.additive import ramp_knots, ramps, relevance
 from core.scorers.svm.settings import SVMSettings
+
+KERNEL_BLOCK = 512
 
 
 class Space(NamedTuple):
@@ -53,11 +55,23 @@ def smooth_kernel(
 
 def training_kernel(U: Floats, features: NDArray, settings: SVMSettings) -> NDArray[np.float32]:
     """The whole kernel among the rows with these whitened ratios and ramps."""
-    K = smooth_kernel(U, U, settings)
-    if features.size:
-        for rows in row_blocks(len(U), 2048):
-            K[rows] += features[rows] @ features.T
+    K = np.empty((len(U), len(U)), np.float32)
+
+    def fill(rows: slice) -> None:  # it is symmetric, so only up to the diagonal
+        before = slice(rows.stop)
+        block = smooth_kernel(U[rows], U[before], settings)
+        if features.size:
+            block += features[rows] @ features[before].T
+        K[before, rows], K[rows, before] = block.T, block
+
+    thread_map(fill, row_blocks(len(U), KERNEL_BLOCK))
     return K
+
+
+def additive_kernel(space: Space, train: Floats, test: Floats) -> NDArray[np.float32] | None:
+    """From each training row to the training rows, then to the test rows. None if there is none."""
+    features = space.ramps(np.vstack([train, test]), np.float32)
+    return features[: len(train)] @ features.T if features.size else None
 
 
 def held_out_scores(
@@ -67,15 +81,22 @@ def held_out_scores(
     test: Floats,
     settings: SVMSettings,
     cs: Sequence[float],
+    additive: NDArray[np.float32] | None = None,
 ) -> NDArray[np.float32]:
-    """Scores of `test` from exact fits on `train`, one row for each c: the loop inside tuning."""
+    """Scores of `test` from exact fits on `train`, one row for each c: the loop inside tuning.
+
+    A caller that tries several kernels on the same rows can keep their `additive_kernel`.
+    """
     from core.scorers.svm.exact import solve_path  # numba is slow to load, and scoring needs none
 
-    U, features = space.whiten(train), space.ramps(train, np.float32)
-    betas, intercepts = solve_path(training_kernel(U, features, settings), y, cs)
+    U, count = space.whiten(train), len(train)
+    additive = additive_kernel(space, train, test) if additive is None else additive
+    K = smooth_kernel(U, U, settings)
+    if additive is not None:
+        K += additive[:, :count]
+    betas, intercepts = solve_path(K, y, cs)
     support = np.flatnonzero(betas.any(0))
-    coefficients = betas[:, support].astype(np.float32)
-    scores = coefficients @ smooth_kernel(U[support], space.whiten(test), settings)
-    if features.size:
-        scores += coefficients @ features[support] @ space.ramps(test, np.float32).T
-    return scores + intercepts[:, None].astype(np.float32)
+    to_test = smooth_kernel(U[support], space.whiten(test), settings)
+    if additive is not None:
+        to_test += additive[support, count:]
+    return betas[:, support].astype(np.float32) @ to_test + intercepts[:, None].astype(np.float32)

@@ -18,7 +18,7 @@ from core.scorers.svm.choice import FREE, MONOTONE
 from core.scorers.svm.monotone.fitting import PreparedSplit
 from core.scorers.svm.monotone.settings import MonotoneSettings
 from core.scorers.svm.settings import SVMSettings, effective_size, refined_settings
-from core.scorers.svm.space import held_out_scores, learn_space
+from core.scorers.svm.space import additive_kernel, held_out_scores, learn_space
 
 FOLDS = 3
 TUNING_DEFAULTS, TUNING_SOLVENT = 700, 1500
@@ -145,15 +145,21 @@ class _Trials:
         size = effective_size(self.folds[0][1])
         self.growth = (effective_size(sample.y) / size) ** CAPACITY_GROWTH
         self.capacities = size * CAPACITY_PER_FIRM if c is None else np.array([c / self.growth])
-        self.space = cache(lambda k, settings: learn_space(*self.folds[k][:2], settings))
+        self._space = cache(lambda k, settings: learn_space(*self.folds[k][:2], settings))
+        self._additive: dict[tuple, np.ndarray | None] = {}
 
     def scores(self, settings: SVMSettings) -> list[np.ndarray]:
         """For each fold, its test rows' scores at each capacity."""
 
         def fold_scores(k: int) -> np.ndarray:
             train, y, test, _ = self.folds[k]
-            space = self.space(k, replace(settings, r=1.0))
-            return held_out_scores(space, train, y, test, settings, list(self.capacities))
+            # The space does not depend on r, nor the additive part on the smooth kernel at all.
+            kernel = "gaussian" if settings.kernel == "exponential" else settings.kernel
+            space = self._space(k, replace(settings, r=1.0, kernel=kernel))
+            if (key := (k, settings.additive, settings.relevance)) not in self._additive:
+                self._additive[key] = additive_kernel(space, train, test)
+            cs = list(self.capacities)
+            return held_out_scores(space, train, y, test, settings, cs, self._additive[key])
 
         if settings not in self._scores:
             self._scores[settings] = thread_map(fold_scores, range(len(self.folds)))
