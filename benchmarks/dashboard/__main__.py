@@ -79,7 +79,7 @@ def moves(page: Page, debts: list[int]) -> Seconds:
         "Tune: a jump to its points": [first for first, _ in jumps],
         "Tune: a move to the AR of 100 resamples": [whole for _, whole in steps + jumps],
         "PD map: a step to the new map": [map_move(page, R, "ArrowRight") for _ in range(3)],
-        "PD map: a jump to the new map": [map_move(page, slider, "PageUp") for slider in (R, C)],
+        "PD map: a jump to the new map": [map_move(page, R, "PageUp") for _ in range(2)],
     }
     open_screen(page, "firm")
     page.get_by_text("What if", exact=True).click()
