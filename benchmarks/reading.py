@@ -14,11 +14,16 @@ from core.ingest.read import read_statements
 from core.statements.demo import demo_table
 
 ROWS, MOST_ROWS = 270_000, 2_700_000
-_WRITE = "import sys, core.statements as s; s.demo_table(int(sys.argv[2])).to_parquet(sys.argv[1])"
+_WRITE = """
+import sys
+from core.statements.demo import demo_table
+demo_table(int(sys.argv[2])).to_parquet(sys.argv[1])
+"""
 _READ = """
-import sys, time, core.statements as s
+import sys, time
+from core import read_statements
 start = time.perf_counter()
-s.read_statements(sys.argv[1])
+read_statements(sys.argv[1])
 peak = next(line for line in open("/proc/self/status") if line.startswith("VmHWM"))
 print(time.perf_counter() - start, int(peak.split()[1]) * 1024 / 1e9)
 """
