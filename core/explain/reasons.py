@@ -28,7 +28,7 @@ class Evidence:
             return f"{name} is missing, and imputed with caution"
         if variable.level:
             return f"it is {variable.level if self.value else f'not {variable.level}'}"
-        if variable.name in _SIZES and math.isfinite(gap := self.value - self.median):
+        if variable.name in _SIZES and abs(gap := self.value - self.median) < 20:
             return f"{_SIZES[variable.name]} {_multiple(math.exp(gap))} the peers' median"
         value, median = (_shown(variable, figure) for figure in (self.value, self.median))
         return f"{name} is {value}, against the peers' median of {median}"

@@ -81,7 +81,9 @@ def test_tasks_really_run_side_by_side(monkeypatch):
 
 
 def mean_step(merit):
-    return sum(step * weight for step, weight in weigh_steps(merit, [-9, 9], noise=0.1).items())
+    return sum(
+        step * weight for step, weight in weigh_steps(int, merit, [-9, 9], noise=0.1).items()
+    )
 
 
 def test_the_search_follows_real_gains_and_ignores_small_ones():

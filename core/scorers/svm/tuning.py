@@ -96,7 +96,7 @@ class Search:
         settled, ars, tried = start, at_start, [start]
         for name, (factor, reach) in _axes(start, given).items():
             at = partial(_stepped, start, name, factor)
-            weights = weigh_steps(lambda k, at=at: trials.best_ar(at(k)), reach, noise)
+            weights = weigh_steps(at, trials.best_ar, reach, noise)
             settled = _stepped(settled, name, factor, sum(k * w for k, w in weights.items()))
             ars = ars + sum(w * trials.ar_by_capacity(at(k)) for k, w in weights.items()) - at_start
             tried += map(at, weights)
@@ -124,7 +124,9 @@ def _stepped(settings: SVMSettings, name: str, factor: float, steps: float) -> S
 
 def _rounded(settings: SVMSettings, given: dict[str, Any]) -> SVMSettings:
     """Two digits are all that the search can tell, and all that an analyst needs to quote."""
-    rounded = {name: float(f"{getattr(settings, name):.2g}") for name in ("r", "c", "shrinkage")}
+    rounded: dict[str, Any] = {
+        name: float(f"{getattr(settings, name):.2g}") for name in ("r", "c", "shrinkage")
+    }
     return replace(settings, **rounded | given)
 
 
