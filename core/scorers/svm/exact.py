@@ -2,6 +2,8 @@
 
 In terms of βᵢ = yᵢ αᵢ: maximise Σ yᵢ βᵢ - ½ βᵀKβ with Σ βᵢ = 0 and each βᵢ between 0 and
 yᵢ Cᵢ. The gradient is g = y - Kβ. Pairs are chosen by their second-order gain, as in LIBSVM.
+
+The compiled functions use plain loops: numba takes seconds to compile array expressions.
 """
 
 from collections.abc import Sequence
@@ -39,25 +41,28 @@ def _largest(values: NDArray[np.float32]) -> int:
 
 
 @_compiled
-def _gradient(K: NDArray, sign: NDArray, beta: NDArray) -> Floats:
-    g = sign.copy()
+def _set_gradient(K: NDArray, sign: NDArray, beta: NDArray, g: NDArray) -> None:
+    for t in range(len(g)):
+        g[t] = sign[t]
     for i in range(len(beta)):
         if beta[i] != 0:
             row, weight = K[i], beta[i]
             for t in range(len(g)):
                 g[t] -= weight * row[t]
-    return g
 
 
 @_compiled
 def _climb(K: NDArray, low: NDArray, high: NDArray, beta: NDArray, exact_g: NDArray) -> int:
     """Improve `beta` in place until no pair violates the optimum. Returns the steps taken."""
     n = len(beta)
-    g = exact_g.astype(np.float32)
-    diagonal = np.diag(K)
-    no_rise = np.where(beta < high, np.float32(0), _FAR)
-    no_fall = np.where(beta > low, np.float32(0), _FAR)
-    rise, gain = g - no_rise, np.empty(n, np.float32)
+    g, diagonal = np.empty(n, np.float32), np.empty(n, np.float32)
+    no_rise, no_fall = np.empty(n, np.float32), np.empty(n, np.float32)
+    rise, gain = np.empty(n, np.float32), np.empty(n, np.float32)
+    for t in range(n):
+        g[t], diagonal[t] = exact_g[t], K[t, t]
+        no_rise[t] = 0 if beta[t] < high[t] else _FAR
+        no_fall[t] = 0 if beta[t] > low[t] else _FAR
+        rise[t] = g[t] - no_rise[t]
     for steps in range(MOST_STEPS):
         i = _largest(rise)
         row_i, g_i, k_ii = K[i], g[i], diagonal[i]
@@ -87,17 +92,27 @@ def _climb(K: NDArray, low: NDArray, high: NDArray, beta: NDArray, exact_g: NDAr
 
 
 @_compiled
+def _intercept(low: NDArray, high: NDArray, beta: NDArray, g: NDArray) -> float:
+    """The mean gradient of the free rows; without any, the middle of what the bounds allow."""
+    total, free, least, most = 0.0, 0, -float(_FAR), float(_FAR)
+    for t in range(len(beta)):
+        if low[t] < beta[t] < high[t]:
+            total, free = total + g[t], free + 1
+        if beta[t] < high[t]:
+            least = max(least, g[t])
+        if beta[t] > low[t]:
+            most = min(most, g[t])
+    return total / free if free else (least + most) / 2
+
+
 def _solve(K: NDArray, sign: NDArray, capacity: NDArray, beta: NDArray, g: NDArray) -> float:
     """Solve from `beta` with its gradient `g`, updating both. Returns the intercept."""
     low, high = np.minimum(sign * capacity, 0), np.maximum(sign * capacity, 0)
     for _ in range(4):  # steps add up rounding errors in single precision, so check in double
         if _climb(K, low, high, beta, g) == 0:
             break
-        g[:] = _gradient(K, sign, beta)
-    free = (beta > low) & (beta < high)
-    if free.any():
-        return g[free].mean()
-    return (g[beta < high].max() + g[beta > low].min()) / 2
+        _set_gradient(K, sign, beta, g)
+    return _intercept(low, high, beta, g)
 
 
 def solve_path(
@@ -107,8 +122,8 @@ def solve_path(
     sign, shares = 2.0 * y - 1, class_shares(y)
     betas, intercepts = np.empty((len(capacities), len(y))), np.empty(len(capacities))
     # α = C is feasible, since both classes' capacities sum to c/2, and optimal for a small c.
-    beta, before = sign * shares, 1.0
-    g = _gradient(K, sign, beta)
+    beta, before, g = sign * shares, 1.0, np.empty(len(y))
+    _set_gradient(K, sign, beta, g)
     for k in np.argsort(capacities):
         c = capacities[k]
         at_bound = np.abs(beta) >= shares * before
