@@ -1,7 +1,7 @@
 """Default flags smoothed into default rates."""
 
 import numpy as np
-from scipy.special import expit, logit
+from scipy.special import logit
 
 from core.arrays import Floats
 
@@ -36,25 +36,33 @@ def local_logistic(
     """
     offset = (x[None, :] - x[:, None]) / min(bandwidth, 1.0)
     near = np.exp(-0.5 * ((x[None, :] - x[:, None]) / bandwidth) ** 2)
+    powers = np.cumprod([np.ones_like(offset), offset, offset, offset], axis=0).transpose(1, 0, 2)
+
+    def moments(weight: Floats) -> Floats:
+        return (powers @ weight[:, :, None])[:, :, 0].T
+
     level = np.full(len(x), logit((defaults.sum() + 0.5) / (counts.sum() + 1)))
-    slope = np.zeros(len(x))
+    slope, near_counts = np.zeros(len(x)), near * counts
+    observed = moments(near * defaults)[:2]
     for _ in range(60):
-        rate = expit(level[:, None] + slope[:, None] * offset)
-        weight = near * counts * rate * (1 - rate)
-        s0, s1, s2 = weight.sum(1) + 1e-9, (weight * offset).sum(1), (weight * offset**2).sum(1)
-        s2 += 1e-6
+        with np.errstate(over="ignore"):  # several times as fast as expit
+            rate = 1 / (1 + np.exp(-level[:, None] - slope[:, None] * offset))
+        expected = near_counts * rate
+        weight = expected * (1 - rate)
+        s0, s1, s2 = moments(weight)[:3]
+        s0, s2 = s0 + 1e-9, s2 + 1e-6
         determinant = s0 * s2 - s1**2
-        spread = s2[:, None] - 2 * s1[:, None] * offset + s0[:, None] * offset**2
-        leverage = weight * spread / determinant[:, None]
-        residual = near * (defaults - counts * rate + leverage * (0.5 - rate))
-        g0, g1 = residual.sum(1), (residual * offset).sum(1)
+        # A bin's leverage is its weight times (s2 - 2 s1 offset + s0 offset²) / determinant.
+        m = moments(near * weight * (0.5 - rate))
+        firth = (s2 * m[:2] - 2 * s1 * m[1:3] + s0 * m[2:]) / determinant
+        g0, g1 = observed - moments(expected)[:2] + firth
         step = np.array([s2 * g0 - s1 * g1, s0 * g1 - s1 * g0]) / determinant
         size = np.abs(step).max(0)
         step /= np.maximum(size, 1)
         level, slope = level + step[0], slope + step[1]
         if size.max() < 1e-4:
             break
-    return level, float(np.trace(leverage))
+    return level, float(np.diag(weight) @ (s2 / determinant))
 
 
 def binomial_log_loss(log_odds: Floats, defaults: Floats, counts: Floats) -> float:
