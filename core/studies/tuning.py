@@ -6,7 +6,6 @@ from collections.abc import Generator, Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
 from functools import partial
-from itertools import chain
 
 import numpy as np
 import pandas as pd
@@ -137,6 +136,11 @@ class TuningStudy:
         self._ars: dict[tuple[float, float], Floats] = {}
         self._logit = np.full(resamples, np.nan)
 
+    @property
+    def nbytes(self) -> int:
+        """About the most memory that it will take: each resample may gain a prepared copy."""
+        return 2 * sum(each.train.nbytes + each.test.nbytes for each in self._resamples)
+
     def ars(self, r: float, c: float) -> Floats:
         """One AR for each resample; NaN where it is not yet known."""
         return self._ars.setdefault((r, c), np.full(len(self._resamples), np.nan))
@@ -179,9 +183,13 @@ class TuningStudy:
                 self._logit[block] = found
                 yield
 
+    def _fill_comparison(self, r: float, c: float) -> Generator[None]:
+        yield from self.fill([r], [c], len(self._resamples))
+        yield from self.fill_logit()
+
     def compare(self, r: float, c: float) -> None:
         """Work out this setting and Logit on every resample."""
-        for _ in chain(self.fill([r], [c], len(self._resamples)), self.fill_logit()):
+        for _ in self._fill_comparison(r, c):
             pass
 
     def fill_around(
@@ -196,8 +204,7 @@ class TuningStudy:
         yield from self.fill([r], [c], FIRST_RESAMPLES)
         time.sleep(pause)
         yield
-        yield from self.fill([r], [c], everything)
-        yield from self.fill_logit()
+        yield from self._fill_comparison(r, c)
         for near_r, near_c in nearby:
             yield from self.fill([near_r], [near_c], FIRST_RESAMPLES)
         for resamples in (FIRST_RESAMPLES, HEATMAP_RESAMPLES, everything):

@@ -95,10 +95,10 @@ def _size(value: Any, seen: set[int]) -> int:
     if id(value) in seen or isinstance(value, type | ModuleType | FunctionType | MethodType):
         return 0
     seen.add(id(value))
-    if isinstance(value, np.ndarray):
-        return value.nbytes
     if isinstance(value, pd.DataFrame | pd.Series):
         return int(np.sum(value.memory_usage()))
+    if hasattr(value, "nbytes"):  # an array, or a result that will grow and knows how far
+        return value.nbytes
     if type(value).__name__ in ("Statements", "RatingModel") and len(seen) > 1:
         return 0  # the project holds these anyway
     parts = value.values() if isinstance(value, dict) else getattr(value, "__dict__", {}).values()
@@ -157,11 +157,15 @@ def downloading_from(project: Project) -> Iterator[None]:
         unseen_project.reset(unseen)
 
 
-def promise(name: str, key: Hashable, work: Callable[[Progress], Any]) -> Future:
-    """Start the work of `compute` without waiting. It goes on until it ends or is withdrawn."""
+def _promised(name: str, key: Hashable, work: Callable[[Progress], Any]) -> _Job:
     job = _job((current_project().id, name, key), work)
     job.promised = True
-    return job.outcome
+    return job
+
+
+def promise(name: str, key: Hashable, work: Callable[[Progress], Any]) -> Future:
+    """Start the work of `compute` without waiting. It goes on until it ends or is withdrawn."""
+    return _promised(name, key, work).outcome
 
 
 def withdraw(outcome: Future) -> None:
@@ -181,11 +185,9 @@ def compute(
     goes on if the analyst leaves the screen, and is dropped at its next progress report if the
     same `name` is asked for with another key. Treat the result as read-only: reruns share it.
     """
-    full_key = (current_project().id, name, key)
     if _downloading.get():
-        job = _job(full_key, work)
-        job.promised = True
-        return _result(job)
+        return _result(_promised(name, key, work))
+    full_key = (current_project().id, name, key)
     if unseen_project.get():
         return _ahead(full_key, work)
     earlier = _jobs.get(st.session_state.get(f"job.{name}"))

@@ -1,3 +1,5 @@
+import tracemalloc
+
 import numpy as np
 import pytest
 from sklearn.metrics import roc_auc_score
@@ -8,7 +10,7 @@ from core.resampling.splits import bootstrap_splits
 from core.scorers.svm.monotone.settings import MonotoneSettings
 from core.scorers.svm.settings import SVMSettings, refined_settings
 from core.studies.settings import best_settings, is_tuned_to, preset_settings, spec_for
-from core.studies.tuning import C_GRID, R_GRID, tuning_result
+from core.studies.tuning import C_GRID, R_GRID, TuningStudy, tuning_result
 
 VARIABLES = ["NI/TA", "OK/TA", "CA/CL", "Sales-Growth"]
 
@@ -50,3 +52,18 @@ def test_settings_picked_by_hand_are_marked_and_a_papers_are_not():
     paper = spec_for(preset_settings("moro2011", 8), [], 8, is_best=False, selected=False)
     assert by_hand.chosen_on_data
     assert (paper.preset, paper.chosen_on_data) == ("moro2011", False)
+
+
+@pytest.mark.parametrize("family", [SVMSettings(), MonotoneSettings()])
+def test_a_new_study_knows_the_memory_that_it_will_take(demo, family):
+    sample = training_sample(demo, demo.default_variables)
+    TuningStudy(sample, family, resamples=1).compare(5.0, 10.0)  # imports and compiled code
+    tracemalloc.start()
+    try:
+        study = TuningStudy(sample, family, resamples=4)
+        foreseen = study.nbytes
+        study.compare(5.0, 10.0)
+        taken = tracemalloc.get_traced_memory()[0]
+    finally:
+        tracemalloc.stop()
+    assert 0.5 * foreseen < taken < 1.3 * foreseen
