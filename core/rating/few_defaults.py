@@ -3,7 +3,8 @@
 from dataclasses import replace
 
 from core.errors import FitError
-from core.rating.model import RatingModel, usual_calibration
+from core.rating.calibrating import usual_calibration
+from core.rating.model import RatingModel
 from core.rating.prudent import Outcomes, prudent_calibration
 from core.rating.spec import CalibrationSpec
 from core.statements import Statements

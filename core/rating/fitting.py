@@ -13,13 +13,14 @@ from core.formatting import counted, listed
 from core.ingest.columns.categories import indicator_names
 from core.metrics.discrimination import Estimate, ar_difference
 from core.progress import Progress, silent, stage
+from core.rating.calibrating import calibration_for
 from core.rating.development import Development, variable_quantiles
 from core.rating.fingerprints import statement_marks
 from core.rating.gaps import MOST_GAPS, learn_gap_filling
 from core.rating.hazards import learn_hazards
 from core.rating.held_out import FoldRatings, rate_folds, rescored
 from core.rating.imputation import learn_imputation
-from core.rating.model import RatingModel, calibration_for
+from core.rating.model import RatingModel
 from core.rating.scales import DEFAULT_SCALE, RatingScale
 from core.rating.spec import ModelSpec
 from core.rating.withholding import with_missing_margins

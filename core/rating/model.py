@@ -12,7 +12,8 @@ from core.arrays import Floats
 from core.errors import InputError
 from core.formatting import counted, format_pd, format_setting, format_window, listed
 from core.ingest.remap import under_mapping
-from core.rating.calibration import Calibration, calibrate
+from core.rating.calibrating import calibration_for
+from core.rating.calibration import Calibration
 from core.rating.development import QUANTILE_LEVELS, Development
 from core.rating.fingerprints import fingerprints, statement_marks
 from core.rating.gaps import LOOK_AHEAD_WARNING, MOST_GAPS, GapFilling
@@ -20,8 +21,7 @@ from core.rating.hazards import Hazards
 from core.rating.held_out import UNSEEN, FoldModel, Folds, HeldOut
 from core.rating.imputation import Imputation
 from core.rating.notes import missing_items, needs_sentence, rating_notes
-from core.rating.prudent import Outcomes, prudent_calibration
-from core.rating.scales import DEFAULT_SCALE, RatingScale
+from core.rating.scales import RatingScale
 from core.rating.spec import CalibrationSpec, ModelSpec
 from core.scorers.base import Scorer
 from core.scorers.registry import model_kind
@@ -466,28 +466,3 @@ class RatingModel:
             spec=usual if spec == usual.calibration_spec() else own,
             calibration=calibration_for(self.development, spec, self.scale),
         )
-
-
-def calibration_for(
-    development: Development, spec: CalibrationSpec, scale: RatingScale = DEFAULT_SCALE
-) -> Calibration:
-    """Held-out scores give the curve, but the papers' two methods learn from training scores."""
-    scores, y, origin = development.held_out_scores, development.defaults, development.origin
-    if origin == "ratings" or (origin == "starter" and spec.method == "most-prudent"):
-        raise InputError(
-            "This model has seen none of your defaults, so they cannot calibrate it.",
-            "Set the long-run default rates instead.",
-        )
-    if spec.method in ("rank", "window"):
-        return calibrate(development.fitted_scores, y, spec)
-    usual = usual_calibration(development, spec)
-    if spec.method != "most-prudent":
-        return usual
-    outcomes = Outcomes(scores, y, scale.grades(usual(scores), scores))
-    return prudent_calibration(outcomes, usual, spec)
-
-
-def usual_calibration(development: Development, spec: CalibrationSpec) -> Calibration:
-    """The local logistic curve, whatever method `spec` names."""
-    local = spec.model_copy(update={"method": "local-logistic"})
-    return calibrate(development.held_out_scores, development.defaults, local)

@@ -11,8 +11,9 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from core.arrays import Floats
+from core.rating.calibrating import calibration_for
 from core.rating.card import StarterTest
-from core.rating.model import RatingModel, calibration_for
+from core.rating.model import RatingModel
 from core.storage.state import decode, encode
 
 NAME = "starter"
