@@ -6,22 +6,34 @@ const charts = new WeakMap();
 // Figures for the sliders' next stops, by chart and by the sliders' words.
 let handed = { sliders: [], figures: {} };
 
+const sliders = () => handed.sliders.map((selector) => document.querySelector(selector));
+
+function currentStop() {
+  const words = (slider) => slider?.querySelector("input")?.getAttribute("aria-valuetext");
+  return sliders().map(words).join("|");
+}
+
 // While the analyst moves a slider, a figure made for its new stop stands in for the server's.
 function figureFor({ key, figure, stop }) {
-  const sliders = handed.sliders.map((selector) => document.querySelector(selector));
-  if (!sliders.some((slider) => slider?.contains(document.activeElement))) return figure;
-  const words = (slider) => slider?.querySelector("input")?.getAttribute("aria-valuetext");
-  const now = sliders.map(words).join("|");
+  if (!sliders().some((slider) => slider?.contains(document.activeElement))) return figure;
+  const now = currentStop();
   return (now !== stop && handed.figures[key]?.[now]) || figure;
 }
 
+// A move draws all charts at once: after a pause, the rest would wait behind Streamlit's rerun.
 const mounted = new Set();
-const moves = new MutationObserver(() => mounted.forEach((chart) => chart.draw()));
+let lastStop = "";
+const moves = new MutationObserver(() => {
+  if (lastStop === currentStop()) return;
+  lastStop = currentStop();
+  mounted.forEach((chart) => chart.drawNow());
+});
 
 function takeOver(data) {
   handed = data;
   moves.disconnect();
-  for (const slider of data.sliders.map((selector) => document.querySelector(selector))) {
+  lastStop = currentStop();
+  for (const slider of sliders()) {
     if (slider) moves.observe(slider, { subtree: true, attributeFilter: ["aria-valuetext"] });
   }
   return () => {
@@ -30,7 +42,9 @@ function takeOver(data) {
 }
 
 async function library(name) {
-  await import(new URL(name, document.querySelector("script[type=module][src]").src));
+  if (!window.Plotly) {
+    await import(new URL(name, document.querySelector("script[type=module][src]").src));
+  }
   return window.Plotly;
 }
 
@@ -100,7 +114,8 @@ function mount(parent) {
     element.textContent = "This chart could not be drawn. Reload the page.";
     console.error(error);
   };
-  chart.draw = () => inTurn(() => draw().catch(fail));
+  chart.drawNow = () => draw().catch(fail);
+  chart.draw = () => inTurn(chart.drawNow);
   chart.sizes = new ResizeObserver(chart.draw);
   chart.sizes.observe(element);
   charts.set(parent, chart);
