@@ -21,7 +21,8 @@ from core.studies.maps.axes import Axis, axis_for
 
 FITTED_DEFAULTS, FITTED_SOLVENT = 1000, 1500
 """Two ratios need no more, and four exact fits of this size follow a slider."""
-DRAWN_DEFAULTS, DRAWN_SOLVENT = 2000, 800
+DRAWN_DEFAULTS, DRAWN_SOLVENT = 800, 800
+"""More would hide the colours of the risky corner, and each move draws every point anew."""
 TYPICAL_ROWS = 10_000
 
 
@@ -112,7 +113,7 @@ def component_plane(
         )
     pca = PCA(2, whiten=True, svd_solver="covariance_eigh").fit(Z)
     y = statements.labelled.defaults
-    part = statements.labelled.take(sample_classes(y, DRAWN_DEFAULTS, TYPICAL_ROWS))
+    part = statements.labelled.take(sample_classes(y, FITTED_DEFAULTS, TYPICAL_ROWS))
     projected = pca.transform(preparation.transform(part.variables[list(variables)]))
     pair = pd.DataFrame(projected, columns=["PC1", "PC2"])
     components = [
