@@ -134,6 +134,7 @@ class TuningStudy:
         names = [str(name) for name in sample.X.columns]
         self._resamples = [_Resample(X, names, sample.y, split) for split in splits]
         self._ars: dict[tuple[float, float], Floats] = {}
+        self._alone: dict[tuple[float, float], Floats] = {}
         self._logit = np.full(resamples, np.nan)
 
     @property
@@ -145,6 +146,14 @@ class TuningStudy:
         """One AR for each resample; NaN where it is not yet known."""
         return self._ars.setdefault((r, c), np.full(len(self._resamples), np.nan))
 
+    def _ars_alone(self, r: float, c: float) -> Floats:
+        """The ARs of a setting solved by itself, which the sentence rests on.
+
+        Along a curve each c starts from the one before, and stops elsewhere within the solver's
+        tolerance. A figure in words must not depend on where the sliders have been.
+        """
+        return self._alone.setdefault((r, c), np.full(len(self._resamples), np.nan))
+
     def finished(self, r: float, c: float) -> int:
         return len(_finished(self.ars(r, c)))
 
@@ -155,24 +164,24 @@ class TuningStudy:
 
     def is_compared(self, r: float, c: float) -> bool:
         """Whether every resample is in for this setting, and for Logit."""
-        return not np.isnan(self.ars(r, c) + self._logit).any()
+        return not np.isnan(self._ars_alone(r, c) + self._logit).any()
 
     def sentence(self, r: float, c: float) -> str:
-        return _sentence(r, c, _finished(self.ars(r, c)), _finished(self._logit))
+        return _sentence(r, c, _finished(self._ars_alone(r, c)), _finished(self._logit))
 
     def fill(self, rs: Sequence[float], cs: Sequence[float], resamples: int) -> Generator[None]:
         """Work out every pair of `rs` and `cs` on the first resamples; yields as results arrive."""
-        wanted = []
+        wanted, known = [], self._ars_alone if len(rs) == len(cs) == 1 else self.ars
         for block in row_blocks(min(resamples, len(self._resamples)), 2 if len(cs) > 1 else 4):
             for r in rs:
-                if open_cs := [c for c in cs if np.isnan(self.ars(r, c)[block]).any()]:
+                if open_cs := [c for c in cs if np.isnan(known(r, c)[block]).any()]:
                     wanted.append((r, open_cs, block))
         tasks = [(r, open_cs, self._resamples[block]) for r, open_cs, block in wanted]
         work, holds_gil = partial(_svm_ars, self.family), isinstance(self.family, MonotoneSettings)
         with closing(parallel_results(work, tasks, holds_gil)) as results:
             for (r, open_cs, block), found in zip(wanted, results, strict=True):
                 for c, ars in zip(open_cs, found, strict=True):
-                    self.ars(r, c)[block] = ars
+                    self.ars(r, c)[block] = known(r, c)[block] = ars
                 yield
 
     def fill_logit(self) -> Generator[None]:

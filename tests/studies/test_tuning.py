@@ -67,3 +67,14 @@ def test_a_new_study_knows_the_memory_that_it_will_take(demo, family):
     finally:
         tracemalloc.stop()
     assert 0.5 * foreseen < taken < 1.3 * foreseen
+
+
+def test_a_settings_figures_do_not_depend_on_the_curves_drawn_before(demo):
+    sample = training_sample(demo, VARIABLES)
+    direct, after_a_curve = (TuningStudy(sample, SVMSettings(), resamples=12) for _ in range(2))
+    list(after_a_curve.fill([5.0], C_GRID, 12))
+    for c in C_GRID[-4:]:
+        direct.compare(5.0, c)
+        after_a_curve.compare(5.0, c)
+        np.testing.assert_array_equal(after_a_curve.ars(5.0, c), direct.ars(5.0, c))
+        assert after_a_curve.sentence(5.0, c) == direct.sentence(5.0, c)
