@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import lru_cache
+from functools import cache, lru_cache
 
 import streamlit as st
 
@@ -60,7 +60,7 @@ DRAWING_SECONDS = 0.25
 
 st.title("Tune the SVM")
 statements, project = require_labelled(), current_project()
-answer, sliders = st.empty(), st.container()
+answer, sliders = st.container(), st.container()
 actions = st.container(horizontal=True, vertical_alignment="center")
 outcome, charts = st.container(), st.container()
 folded = st.expander("Variables, directions and kernel")
@@ -161,9 +161,14 @@ def latest() -> TuningResult:
     return study.result(settings.r, settings.c)
 
 
+# Emptied only once its words are ready, or the sliders would jump up in the meantime.
+answer_line = cache(answer.empty)
+
+
 def show_answer() -> None:
-    with answer:
-        headline(with_verdict(study.sentence(settings.r, settings.c), model, statements))
+    sentence = with_verdict(study.sentence(settings.r, settings.c), model, statements)
+    with answer_line():
+        headline(sentence)
 
 
 def curve(result: TuningResult, axis: str) -> Drawing:
