@@ -170,7 +170,10 @@ class TuningStudy:
         return _sentence(r, c, _finished(self._ars_alone(r, c)), _finished(self._logit))
 
     def fill(self, rs: Sequence[float], cs: Sequence[float], resamples: int) -> Generator[None]:
-        """Work out every pair of `rs` and `cs` on the first resamples; yields as results arrive."""
+        """Work out every pair of `rs` and `cs` on the first resamples; yields as results arrive.
+
+        A single setting is solved by itself, even where a curve has passed through it.
+        """
         wanted, known = [], self._ars_alone if len(rs) == len(cs) == 1 else self.ars
         for block in row_blocks(min(resamples, len(self._resamples)), 2 if len(cs) > 1 else 4):
             for r in rs:
